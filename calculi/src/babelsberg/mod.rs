@@ -1,0 +1,1 @@
+//! Babelsberg/UID.

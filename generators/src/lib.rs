@@ -1,0 +1,15 @@
+//! Programs, configurations and shrink candidates, a module a calculus.
+//!
+//! This crate is internal to Soundstep. The stable interface is the `soundstep` crate.
+
+#[cfg(feature = "babelsberg")]
+pub mod babelsberg;
+
+#[cfg(feature = "imp-sigma")]
+pub mod imp_sigma;
+
+#[cfg(feature = "mungo")]
+pub mod mungo;
+
+#[cfg(feature = "relj")]
+pub mod relj;

@@ -1,0 +1,194 @@
+//! The three traits that make a calculus: its rules, its theorems and its generator.
+//!
+//! The split is a trust boundary. Rules cannot see their checks, and a generator cannot see the
+//! rule switches or change a verdict.
+
+use arbitrary::Unstructured;
+
+use crate::{Catalogue, Judgment, Rules, Run, Stop};
+
+/// What the command line and the reports say about a calculus.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Info {
+    /// Its name on the command line.
+    pub name: &'static str,
+    /// The extension of its source files, without the dot.
+    pub extension: &'static str,
+    /// The paper that it comes from.
+    pub source: &'static str,
+    /// What starts a line comment. A finding's header is one.
+    pub comment: &'static str,
+    /// What the search and the rule sets leave out, a sentence each. Every report repeats them.
+    pub caveats: &'static [&'static str],
+    /// Command-line options of its own.
+    pub settings: &'static [Setting],
+}
+
+impl Info {
+    /// A calculus with `//` comments, and no caveats or settings.
+    pub fn new(name: &'static str, extension: &'static str, source: &'static str) -> Self {
+        Self { name, extension, source, comment: "//", caveats: &[], settings: &[] }
+    }
+}
+
+/// An option of one calculus, given as `--NAME VALUE` and read with [`Run::setting`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The flag, without dashes.
+    pub name: &'static str,
+    /// The values allowed. The first is the default.
+    pub values: &'static [&'static str],
+    /// Its line in `--help`.
+    pub about: &'static str,
+}
+
+impl Setting {
+    /// An option whose default is the first of `values`.
+    pub const fn new(name: &'static str, values: &'static [&'static str], about: &'static str) -> Self {
+        Self { name, values, about }
+    }
+}
+
+/// The syntax and static rules of a language.
+pub trait Calculus: Send + Sync + 'static {
+    /// A whole program, or a configuration to start from.
+    type Program: Clone + 'static;
+    /// What the type checker learns, for the run to use.
+    type Typing: 'static;
+
+    /// Its name and file extension.
+    fn info(&self) -> Info;
+
+    /// Lists its rules, slips and errata.
+    fn declare(&self, catalogue: &mut Catalogue);
+
+    /// The program as source text.
+    fn print(&self, program: &Self::Program) -> String;
+
+    /// Reads source text, in which every line ends in `\n`. The default, `None`, means that there
+    /// is no parser; a finding then replays from the generator's input, which its header records.
+    fn parse(&self, _source: &str) -> Option<Judgment<Self::Program>> {
+        None
+    }
+
+    /// Type-checks the program under `rules`.
+    fn check(&self, program: &Self::Program, rules: &Rules) -> Judgment<Self::Typing>;
+}
+
+/// The theorems of a language, checked along a run.
+pub trait Theory<C: Calculus>: Send + Sync + 'static {
+    /// Lists its properties, well-formedness rules and features.
+    fn declare(&self, catalogue: &mut Catalogue);
+
+    /// Runs the program to a value, calling [`Run::step`] for each step and checking the theorems
+    /// as [`Run::checks`] asks. `typing` is `None` under `--untyped`: then no theorem applies, but
+    /// a stuck run is still a violation of progress.
+    fn run(&self, program: &C::Program, typing: Option<&C::Typing>, run: &mut Run<'_>) -> Result<(), Stop>;
+
+    /// The theorems' hypotheses beyond typing, for a program that brings a configuration of its own.
+    fn assume(&self, _program: &C::Program, _typing: &C::Typing, _rules: &Rules) -> Judgment<()> {
+        Ok(())
+    }
+
+    /// A hunt sets [`Run::lemmas`] in one case out of this many.
+    fn lemma_period(&self) -> u64 {
+        1
+    }
+
+    /// Whether the calculus can run under these [`Setting`]s here, or else what to install.
+    fn ready(&self, _run: &Run<'_>) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+/// A way of making cases.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Programs built to be well typed.
+    Typed,
+    /// A small edit to a well-typed program, kept if the active checker accepts it.
+    NearMiss,
+    /// A well-formed configuration, and not only an empty heap.
+    States,
+    /// Every program in order of size.
+    Enumerate,
+}
+
+/// Why a case was not run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Discard(&'static str);
+
+impl Discard {
+    /// A discard with this reason, under which a hunt counts it.
+    pub const fn because(reason: &'static str) -> Self {
+        Self(reason)
+    }
+
+    /// The reason.
+    pub fn reason(self) -> &'static str {
+        self.0
+    }
+}
+
+/// All that a generator may know of the active rules: whether they accept a program.
+pub struct Oracle<'a, P>(&'a dyn Fn(&P) -> bool);
+
+impl<'a, P> Oracle<'a, P> {
+    /// An oracle that answers with `accepts`.
+    pub fn new(accepts: &'a dyn Fn(&P) -> bool) -> Self {
+        Self(accepts)
+    }
+
+    /// Whether the active type checker accepts the program.
+    pub fn accepts(&self, program: &P) -> bool {
+        (self.0)(program)
+    }
+}
+
+/// The source of cases for a language. The harness type-checks whatever it returns.
+pub trait Generator<C: Calculus>: Send + Sync + 'static {
+    /// Makes a program from the choices in `input`, and from nothing else. It must end on any input,
+    /// the empty one included. It is never asked for [`Strategy::Enumerate`].
+    fn generate(
+        &self,
+        strategy: Strategy,
+        input: &mut Unstructured<'_>,
+        oracle: &Oracle<'_, C::Program>,
+    ) -> Result<C::Program, Discard>;
+
+    /// The strategies on offer, each with its share of a mixed hunt.
+    fn mix(&self) -> &[(Strategy, u32)] {
+        &[(Strategy::Typed, 1)]
+    }
+
+    /// For [`Strategy::Enumerate`]: the size of program number `index`, and the program. Sizes never fall.
+    fn enumerate(&self, _index: u64) -> Option<(u32, Result<C::Program, Discard>)> {
+        None
+    }
+
+    /// How many random bytes a case is given.
+    fn input_bytes(&self) -> usize {
+        2048
+    }
+
+    /// The step budget of a generated case.
+    fn fuel(&self) -> u64 {
+        2000
+    }
+
+    /// Programs that are each a little simpler, boldest first. They need not be well typed. The
+    /// default offers none; the harness then shrinks only the generator's input.
+    fn shrink<'a>(&'a self, _program: &'a C::Program) -> Box<dyn Iterator<Item = C::Program> + 'a> {
+        Box::new(std::iter::empty())
+    }
+
+    /// The minimised program with names that a person can read, best first. The first that still
+    /// fails in the same way is kept.
+    fn tidy(&self, _program: &C::Program) -> Vec<C::Program> {
+        Vec::new()
+    }
+}

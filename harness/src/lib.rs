@@ -1,0 +1,26 @@
+//! Everything that calculi share: the traits, stores, rule switches, checked runs and search.
+//!
+//! This crate is internal to Soundstep and names no calculus. The stable interface is the part of
+//! it that the `soundstep` crate re-exports.
+
+pub mod calculus;
+pub mod draw;
+pub mod limits;
+pub mod outcome;
+pub mod rules;
+pub mod run;
+pub mod store;
+pub mod subject;
+pub mod text;
+pub mod view;
+
+pub use calculus::{Calculus, Discard, Generator, Info, Oracle, Strategy, Theory};
+pub use draw::Draw;
+pub use limits::Limit;
+pub use outcome::{Judgment, Rejection, Stop, Violation};
+pub use rules::{Catalogue, Erratum, Feature, Premise, Property, Rule, Rules, Slip};
+pub use run::{Answer, Checks, Run};
+pub use store::{Map, Store};
+pub use subject::Subject;
+pub use text::Span;
+pub use view::View;

@@ -1,0 +1,219 @@
+//! The rule set in force, and the count of how each rule was used under it.
+
+use std::cell::Cell;
+
+use super::{Catalogue, Erratum, Feature, Item, Mutant, Premise, Property, Rule, Slip};
+use crate::{Judgment, Rejection, Span};
+
+/// Which errata stand as printed, and which mutant is planted. The default is the repaired rules.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RuleSet {
+    /// The errata that are left unrepaired.
+    pub errata: Vec<&'static Erratum>,
+    /// The planted mistake.
+    pub mutant: Option<Mutant>,
+}
+
+impl RuleSet {
+    /// The paper as printed.
+    pub fn published(catalogue: &Catalogue) -> Self {
+        Self { errata: catalogue.errata().collect(), mutant: None }
+    }
+
+    /// These rules, with one more erratum left unrepaired.
+    pub fn with_erratum(mut self, erratum: &'static Erratum) -> Self {
+        if !self.errata.contains(&erratum) {
+            self.errata.push(erratum);
+        }
+        self
+    }
+
+    /// These rules, with a mistake planted.
+    pub fn with_mutant(self, mutant: Mutant) -> Self {
+        Self { mutant: Some(mutant), ..self }
+    }
+}
+
+/// How one item was used.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Times a rule applied or a premise held; cases that tested a property or had a feature.
+    pub held: u64,
+    /// Times a premise failed. For a rule, times one of its premises did.
+    pub failed: u64,
+}
+
+#[derive(Debug, Default)]
+struct Counter {
+    held: Cell<u64>,
+    failed: Cell<u64>,
+    /// The last case that counted, for the items that count once a case.
+    case: Cell<u64>,
+    /// Dropped, planted or left as printed.
+    switched: bool,
+    listed: bool,
+}
+
+/// The rule set in force on one thread. Rules ask it about their switches, and it counts coverage.
+#[derive(Debug)]
+pub struct Rules {
+    counters: Box<[Counter]>,
+    /// Takes the counts of items that the catalogue does not list.
+    stray: Counter,
+    case: Cell<u64>,
+    explaining: bool,
+}
+
+#[inline]
+fn bump(cell: &Cell<u64>) {
+    cell.set(cell.get().wrapping_add(1));
+}
+
+impl Rules {
+    /// Puts `set` in force, with every count at zero. Rejections carry their explanation.
+    pub fn new(catalogue: &Catalogue, set: &RuleSet) -> Self {
+        let slots = catalogue.items().iter().map(|item| item.named().slot());
+        let mut counters: Box<[Counter]> =
+            (0..=slots.clone().max().unwrap_or(0)).map(|_| Counter::default()).collect();
+        slots.for_each(|slot| counters[slot].listed = true);
+        let switched = set.errata.iter().map(|erratum| erratum.item()).chain(set.mutant.map(Item::from));
+        for item in switched {
+            if let Some(counter) = counters.get_mut(item.named().slot()).filter(|it| it.listed) {
+                counter.switched = true;
+            }
+        }
+        Self { counters, stray: Counter::default(), case: Cell::new(1), explaining: true }
+    }
+
+    /// The same rules for a search, in which a rejection builds no text.
+    pub fn quiet(self) -> Self {
+        Self { explaining: false, ..self }
+    }
+
+    #[inline]
+    fn counter(&self, named: &super::Named) -> &Counter {
+        self.counters.get(named.slot()).unwrap_or(&self.stray)
+    }
+
+    /// Counts one use of a typing or well-formedness rule. [`Run::step`](crate::Run::step) counts reductions.
+    #[inline]
+    pub fn apply(&self, rule: &'static Rule) {
+        bump(&self.counter(rule.named()).held);
+    }
+
+    /// Counts a premise, and says whether its rule may go on: the premise holds, or it is dropped.
+    #[inline]
+    pub fn holds(&self, premise: &'static Premise, holds: bool) -> bool {
+        let counter = self.counter(premise.named());
+        bump(if holds { &counter.held } else { &counter.failed });
+        holds || counter.switched
+    }
+
+    /// Asks for a premise of the term at `span`.
+    #[inline]
+    pub fn premise(&self, premise: &'static Premise, span: Span, holds: bool) -> Judgment<()> {
+        if self.holds(premise, holds) { Ok(()) } else { Err(Rejection::premise(premise, span)) }
+    }
+
+    /// [`premise`](Self::premise), with a sentence on the case at hand that is built only to be read.
+    #[inline]
+    pub fn explained(
+        &self,
+        premise: &'static Premise,
+        span: Span,
+        holds: bool,
+        detail: impl FnOnce() -> String,
+    ) -> Judgment<()> {
+        if self.holds(premise, holds) { Ok(()) } else { Err(self.reject(premise, span, detail)) }
+    }
+
+    /// Asks for a `fixed` premise: one that finds something without which the rule has no conclusion.
+    #[inline]
+    pub fn require<T>(
+        &self,
+        premise: &'static Premise,
+        span: Span,
+        found: Option<T>,
+        detail: impl FnOnce() -> String,
+    ) -> Judgment<T> {
+        self.holds(premise, found.is_some());
+        found.ok_or_else(|| self.reject(premise, span, detail))
+    }
+
+    /// The rejection for a premise that has already been counted as failed.
+    #[cold]
+    pub fn reject(
+        &self,
+        premise: &'static Premise,
+        span: Span,
+        detail: impl FnOnce() -> String,
+    ) -> Rejection {
+        let rejection = Rejection::premise(premise, span);
+        if self.explaining { rejection.because(detail()) } else { rejection }
+    }
+
+    /// Whether the premise is dropped, for a rule in which it also narrows the conclusion.
+    #[inline]
+    pub fn dropped(&self, premise: &'static Premise) -> bool {
+        self.counter(premise.named()).switched
+    }
+
+    /// Whether the slip is planted.
+    #[inline]
+    pub fn slipped(&self, slip: &'static Slip) -> bool {
+        self.counter(slip.named()).switched
+    }
+
+    /// Whether the rule stands as printed, without this erratum's repair.
+    #[inline]
+    pub fn as_printed(&self, erratum: &'static Erratum) -> bool {
+        self.counter(erratum.named()).switched
+    }
+
+    /// Records that this case really tested the property: its hypotheses held.
+    #[inline]
+    pub fn tested(&self, property: &'static Property) {
+        self.once_a_case(property.named());
+    }
+
+    /// Records that this case has the feature.
+    #[inline]
+    pub fn saw(&self, feature: &'static Feature) {
+        self.once_a_case(feature.named());
+    }
+
+    #[inline]
+    fn once_a_case(&self, named: &super::Named) {
+        let counter = self.counter(named);
+        if counter.case.replace(self.case.get()) != self.case.get() {
+            bump(&counter.held);
+        }
+    }
+
+    /// Starts a new case, for the items that count once a case.
+    #[doc(hidden)]
+    pub fn next_case(&self) {
+        bump(&self.case);
+    }
+
+    /// How the item has been used so far.
+    #[doc(hidden)]
+    pub fn counts(&self, item: impl Into<Item>) -> Counts {
+        let item = item.into();
+        let counter = self.counter(item.named());
+        let failed = match item {
+            Item::Rule(rule) => rule.premises().iter().map(|it| self.counter(it.named()).failed.get()).sum(),
+            _ => counter.failed.get(),
+        };
+        Counts { held: counter.held.get(), failed }
+    }
+
+    /// Whether something was used that the catalogue does not list. Coverage would be missing it.
+    #[doc(hidden)]
+    pub fn used_unlisted(&self) -> bool {
+        let mut unlisted = self.counters.iter().filter(|it| !it.listed).chain([&self.stray]);
+        unlisted.any(|it| it.held.get() > 0 || it.failed.get() > 0)
+    }
+}

@@ -1,0 +1,232 @@
+//! The values that [`declare!`](crate::declare) makes. Their constructors are for that macro alone.
+
+use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// What a declaration says about its mutant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// A hunt should kill it.
+    None,
+    /// It can break no property, for this reason.
+    Harmless(&'static str),
+    /// The premise cannot be dropped, for this reason, so it is no mutant.
+    Fixed(&'static str),
+}
+
+/// The part that every declared item has.
+#[derive(Debug)]
+pub struct Named {
+    pub(super) id: &'static str,
+    about: &'static str,
+    note: Note,
+    /// Index of the item's counter. It is 0 until some catalogue lists the item.
+    slot: AtomicUsize,
+}
+
+static SLOTS: AtomicUsize = AtomicUsize::new(1);
+
+impl Named {
+    #[doc(hidden)]
+    pub const fn new(id: &'static str, about: &'static str, note: Note) -> Self {
+        Self { id, about, note, slot: AtomicUsize::new(0) }
+    }
+
+    /// The declaration's doc comment, on one line.
+    pub fn about(&self) -> &'static str {
+        self.about.trim()
+    }
+
+    /// What the declaration says about its mutant.
+    pub fn note(&self) -> Note {
+        self.note
+    }
+
+    #[inline]
+    pub(super) fn slot(&self) -> usize {
+        self.slot.load(Relaxed)
+    }
+
+    pub(super) fn claim_slot(&self) -> usize {
+        if self.slot() == 0 {
+            // If another thread wins the race, its slot is as good as ours.
+            let _ = self.slot.compare_exchange(0, SLOTS.fetch_add(1, Relaxed), Relaxed, Relaxed);
+        }
+        self.slot()
+    }
+}
+
+/// Which judgment a rule belongs to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RuleKind {
+    /// Types a term.
+    Typing,
+    /// Says that a declaration or a store is well formed.
+    WellFormed,
+    /// Takes a step.
+    Reduction,
+}
+
+/// A rule of the paper.
+pub struct Rule {
+    named: Named,
+    kind: RuleKind,
+    premises: &'static [&'static Premise],
+}
+
+impl Rule {
+    #[doc(hidden)]
+    pub const fn new(named: Named, kind: RuleKind, premises: &'static [&'static Premise]) -> Self {
+        Self { named, kind, premises }
+    }
+
+    /// Which judgment the rule belongs to.
+    pub fn kind(&self) -> RuleKind {
+        self.kind
+    }
+
+    /// The rule's premises, as declared.
+    pub fn premises(&self) -> &'static [&'static Premise] {
+        self.premises
+    }
+}
+
+/// One premise of a rule.
+pub struct Premise {
+    named: Named,
+    rule: &'static Rule,
+}
+
+impl Premise {
+    #[doc(hidden)]
+    pub const fn new(named: Named, rule: &'static Rule) -> Self {
+        Self { named, rule }
+    }
+
+    /// The rule that has this premise.
+    pub fn rule(&self) -> &'static Rule {
+        self.rule
+    }
+}
+
+/// When a property is checked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum PropertyKind {
+    /// An invariant or theorem, checked along every run.
+    Theorem,
+    /// A lemma, checked where its hypotheses hold.
+    Lemma,
+}
+
+/// A claim of the paper that a run can break.
+pub struct Property {
+    named: Named,
+    kind: PropertyKind,
+}
+
+impl Property {
+    #[doc(hidden)]
+    pub const fn theorem(named: Named) -> Self {
+        Self { named, kind: PropertyKind::Theorem }
+    }
+
+    #[doc(hidden)]
+    pub const fn lemma(named: Named) -> Self {
+        Self { named, kind: PropertyKind::Lemma }
+    }
+
+    /// When the property is checked.
+    pub fn kind(&self) -> PropertyKind {
+        self.kind
+    }
+}
+
+macro_rules! plain_items {
+    ($($(#[$doc:meta])+ $type:ident;)+) => {$(
+        $(#[$doc])+
+        pub struct $type {
+            named: Named,
+        }
+
+        impl $type {
+            #[doc(hidden)]
+            pub const fn new(named: Named) -> Self {
+                Self { named }
+            }
+        }
+    )+};
+}
+
+plain_items! {
+    /// A mistake that a mutant plants in a rule.
+    Slip;
+    /// A switch between the paper as printed and its repair.
+    Erratum;
+    /// Something that a run may do. A hunt counts the cases that did it.
+    Feature;
+}
+
+macro_rules! items {
+    ($($type:ident),+) => {
+        /// Anything that a calculus declares.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Item {
+            $(
+                #[doc = concat!("A [`", stringify!($type), "`].")]
+                $type(&'static $type),
+            )+
+        }
+
+        impl Item {
+            /// The item's description and note.
+            pub fn named(self) -> &'static Named {
+                match self {
+                    $(Self::$type(item) => &item.named,)+
+                }
+            }
+        }
+
+        $(
+            impl $type {
+                /// This, as an entry of a catalogue.
+                pub const fn item(&'static self) -> Item {
+                    Item::$type(self)
+                }
+
+                /// The item's description and note.
+                #[inline]
+                pub fn named(&self) -> &Named {
+                    &self.named
+                }
+            }
+
+            impl From<&'static $type> for Item {
+                fn from(item: &'static $type) -> Self {
+                    item.item()
+                }
+            }
+
+            impl PartialEq for $type {
+                fn eq(&self, other: &Self) -> bool {
+                    std::ptr::eq(self, other)
+                }
+            }
+
+            impl Eq for $type {}
+
+            impl fmt::Debug for $type {
+                fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                    f.write_str(self.named.id)
+                }
+            }
+        )+
+    };
+}
+
+items!(Rule, Premise, Property, Slip, Erratum, Feature);

@@ -1,0 +1,1 @@
+//! Soundstep tests the metatheory of a language.

@@ -1,0 +1,3 @@
+//! The `soundstep` command.
+
+fn main() {}
