@@ -5,6 +5,7 @@
 
 pub mod calculus;
 pub mod draw;
+pub mod explore;
 pub mod limits;
 pub mod outcome;
 pub mod rules;
@@ -12,6 +13,7 @@ pub mod run;
 pub mod store;
 pub mod subject;
 pub mod text;
+pub mod trace;
 pub mod view;
 
 pub use calculus::{Calculus, Discard, Generator, Info, Oracle, Strategy, Theory};

@@ -65,6 +65,9 @@ pub struct Choice {
 
 /// Watches a run, for `trace` and `explore`. A hunt has none, and so builds no text.
 pub trait Observer {
+    /// The steps, choices and output so far. It comes just before each [`show`](Self::show).
+    fn progress(&mut self, _so_far: &Ran) {}
+
     /// The configuration at the start (`rule` is `None`) or after a step, before it is checked.
     fn show(&mut self, _rule: Option<&'static Rule>, _view: &mut dyn FnMut() -> View) -> Result<(), Stop> {
         Ok(())
@@ -280,7 +283,10 @@ impl<'a> Run<'a> {
     #[inline]
     pub fn show(&mut self, mut view: impl FnMut() -> View) -> Result<(), Stop> {
         match &mut self.plan.observer {
-            Some(observer) => observer.show(self.last, &mut view),
+            Some(observer) => {
+                observer.progress(&self.ran);
+                observer.show(self.last, &mut view)
+            }
             None => Ok(()),
         }
     }
