@@ -1,1 +1,24 @@
-//! Turns recorded results into reports.
+//! Turns recorded results into HTML, Markdown, JUnit and SARIF, and traces into text, DOT and HTML.
+//!
+//! This crate is internal to Soundstep and names no calculus.
+
+pub mod dot;
+mod drawing;
+mod stepper;
+mod templates;
+pub mod text;
+pub mod trace;
+
+pub use stepper::Ending;
+
+/// A report could not be put together. It is a fault in Soundstep, whatever the input.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A template failed.
+    #[error("cannot render the page: {0}")]
+    Html(#[from] minijinja::Error),
+    /// The XML writer failed.
+    #[error("cannot write JUnit XML: {0}")]
+    Junit(#[from] quick_junit::SerializeError),
+}

@@ -1,0 +1,85 @@
+//! Text from programs and file names, made fit to show, and numbers made easy to read.
+
+use std::borrow::Cow;
+
+/// Whether a terminal, an XML parser or a browser would obey or refuse the character, and not show it.
+fn unprintable(c: char) -> bool {
+    let layout = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    (c.is_control() && !matches!(c, '\n' | '\t')) || layout || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+/// The text with each control character, other than a line end or a tab, written as `\u{1b}`.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    if !text.contains(unprintable) {
+        return text.into();
+    }
+    let mut shown = String::new();
+    for c in text.chars() {
+        if unprintable(c) { shown.extend(c.escape_unicode()) } else { shown.push(c) }
+    }
+    shown.into()
+}
+
+/// The [`visible`] text, with each line end and the indentation after it as one space.
+pub fn one_line(text: &str) -> String {
+    let text = visible(text);
+    let mut lines = text.trim_end_matches('\n').split('\n');
+    let first = lines.next().unwrap_or_default().to_owned();
+    lines.fold(first, |all, line| all + " " + line.trim_start()).replace('\t', " ")
+}
+
+/// At most `most` characters, the last being an ellipsis if some are left out.
+pub(crate) fn shorten(text: &str, most: usize) -> String {
+    if text.chars().nth(most).is_none() {
+        return text.to_owned();
+    }
+    text.chars().take(most.saturating_sub(1)).chain(['…']).collect()
+}
+
+/// The number with commas between its thousands.
+pub fn grouped(number: u64) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+    }
+}
+
+/// "1 case" or "2,000 cases". Give an irregular noun as "property|properties".
+pub fn count(number: u64, noun: &str) -> String {
+    let noun = match (noun.split_once('|'), number) {
+        (Some((one, _)), 1) => one.to_owned(),
+        (Some((_, many)), _) => many.to_owned(),
+        (None, 1) => noun.to_owned(),
+        (None, _) => format!("{noun}s"),
+    };
+    format!("{} {noun}", grouped(number))
+}
+
+/// A length of time, in the largest unit that suits it.
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds {
+        ..0.9995 => format!("{:.0} ms", seconds * 1000.0),
+        ..120.0 => format!("{seconds:.1} s"),
+        ..7200.0 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_spelled_out() {
+        assert_eq!(visible("a\u{1b}[2J\0\r\u{202e}\n\tσ"), "a\\u{1b}[2J\\u{0}\\u{d}\\u{202e}\n\tσ");
+        assert_eq!(one_line("if x {\n    y\n}\n"), "if x { y }");
+    }
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!([0, 999, 1_000, 12_003_040].map(grouped), ["0", "999", "1,000", "12,003,040"]);
+        assert_eq!([count(1, "case"), count(2, "entry|entries")], ["1 case", "2 entries"]);
+        assert_eq!([0.02, 0.9999, 600.0, 28_800.0].map(duration), ["20 ms", "1.0 s", "10 min", "8.0 h"]);
+        assert_eq!([shorten("σσσ", 3), shorten("σσσσ", 3)], ["σσσ", "σσ…"]);
+    }
+}
