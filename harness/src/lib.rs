@@ -8,6 +8,7 @@ pub mod draw;
 pub mod explore;
 pub mod limits;
 pub mod outcome;
+pub mod results;
 pub mod rules;
 pub mod run;
 pub mod store;

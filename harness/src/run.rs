@@ -11,7 +11,8 @@ use crate::calculus::Setting;
 use crate::{Limit, Rule, Rules, Span, Stop, View};
 
 /// How the theorems are checked along a run.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Checks {
     /// Only what each step changed. A calculus with no such form uses the full one.
