@@ -4,12 +4,20 @@
 
 pub mod dot;
 mod drawing;
+mod html;
+mod junit;
+mod markdown;
+mod plot;
+mod sarif;
 mod stepper;
+mod summary;
 mod templates;
 pub mod text;
 pub mod trace;
 
+pub use html::Tracer;
 pub use stepper::Ending;
+pub use summary::{Baseline, Report};
 
 /// A report could not be put together. It is a fault in Soundstep, whatever the input.
 #[derive(Debug, thiserror::Error)]
@@ -22,3 +30,6 @@ pub enum Error {
     #[error("cannot write JUnit XML: {0}")]
     Junit(#[from] quick_junit::SerializeError),
 }
+
+#[cfg(test)]
+mod tests;

@@ -9,7 +9,15 @@ macro_rules! sources {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("../templates/", $name)))),+] };
 }
 
-const SOURCES: &[(&str, &str)] = &sources!("page.html", "page.css", "page.js", "stepper.html", "trace.html");
+const SOURCES: &[(&str, &str)] = &sources!(
+    "page.html",
+    "page.css",
+    "page.js",
+    "stepper.html",
+    "trace.html",
+    "sections.html",
+    "report.html"
+);
 
 fn escape(out: &mut Output<'_>, _: &State<'_, '_>, value: &Value) -> Result<(), minijinja::Error> {
     let text = value.to_string();

@@ -65,6 +65,41 @@ pub(crate) fn duration(seconds: f64) -> String {
     }
 }
 
+/// The first few names, and how many more there are.
+pub(crate) fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    let mut names = names.into_iter();
+    let first: Vec<_> = names.by_ref().take(6).map(|name| name.as_ref().to_owned()).collect();
+    match names.count() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
+    }
+}
+
+/// The name that a variant has in JSON.
+pub(crate) fn name_of(variant: &impl serde::Serialize) -> String {
+    serde_json::to_value(variant).ok().and_then(|it| it.as_str().map(str::to_owned)).unwrap_or_default()
+}
+
+/// The text as one word of a shell command. With control characters, it needs bash, zsh or POSIX 2024.
+pub fn shell_word(text: &str) -> String {
+    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+:,".contains(c)) {
+        return text.to_owned();
+    }
+    let hidden = |c: char| c.is_control() || unprintable(c);
+    if !text.contains(hidden) {
+        return format!("'{}'", text.replace('\'', r"'\''"));
+    }
+    let mut word = String::from("$'");
+    for c in text.chars() {
+        if hidden(c) || matches!(c, '\'' | '\\') {
+            word.extend(c.to_string().bytes().map(|byte| format!("\\{byte:03o}")));
+        } else {
+            word.push(c);
+        }
+    }
+    word + "'"
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -73,6 +108,14 @@ mod tests {
     fn control_characters_are_spelled_out() {
         assert_eq!(visible("a\u{1b}[2J\0\r\u{202e}\n\tσ"), "a\\u{1b}[2J\\u{0}\\u{d}\\u{202e}\n\tσ");
         assert_eq!(one_line("if x {\n    y\n}\n"), "if x { y }");
+    }
+
+    #[test]
+    fn a_file_name_is_one_shell_word() {
+        assert_eq!(
+            ["a/b.c", "it's `x`", "a\n'"].map(shell_word),
+            ["a/b.c", r"'it'\''s `x`'", r"$'a\012\047'"]
+        );
     }
 
     #[test]

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Driver, FORMAT, Fault, Hunt, Mutants, Replay};
+use super::{Driver, FORMAT, Fault, Hunt, Mutants, Night, Replay};
 
 const LOCK: &str = ".lock";
 const EARLIER: &str = "earlier";
+const NIGHT: &str = "nightly.json";
 const REPLAY: &str = "replay.json";
 /// Starts the name of a file that is still being written.
 const PARTIAL: &str = ".partial-";
@@ -86,6 +87,12 @@ impl Record for Replay {
     }
 }
 
+impl Record for Night {
+    fn files(&mut self) -> Vec<&mut PathBuf> {
+        Vec::new()
+    }
+}
+
 fn read<R: Record>(folder: &Path, path: &Path) -> Result<R, FolderError> {
     let damaged = |problem: String| FolderError::Damaged { path: path.into(), problem };
     let bytes = fs::read(path).map_err(|error| FolderError::Read { path: path.into(), error })?;
@@ -127,6 +134,8 @@ pub struct Results {
     pub mutants: Vec<Mutants>,
     /// The latest replay.
     pub replay: Option<Replay>,
+    /// The latest night.
+    pub night: Option<Night>,
     /// Hunts that a later one in this folder replaced. Their findings' files are still there.
     pub earlier: Vec<Hunt>,
 }
@@ -144,6 +153,8 @@ impl Results {
                 results.mutants.push(read(path, &file)?);
             } else if name == REPLAY {
                 results.replay = Some(read(path, &file)?);
+            } else if name == NIGHT {
+                results.night = Some(read(path, &file)?);
             }
         }
         results.hunts.sort_by_key(|hunt| hunt.driver);
@@ -248,6 +259,11 @@ impl Folder {
     /// Writes a mutant table over its last checkpoint.
     pub fn write_mutants(&self, mutants: &Mutants) -> Result<(), FolderError> {
         self.write(&format!("mutants-{}.json", mutants.calculus), mutants)
+    }
+
+    /// Writes the record of a night.
+    pub fn write_night(&self, night: &Night) -> Result<(), FolderError> {
+        self.write(NIGHT, night)
     }
 
     /// Writes the record of a replay.

@@ -2,6 +2,7 @@
 
 mod folder;
 mod hunt;
+mod night;
 mod rows;
 
 pub use folder::{Folder, FolderError, Results, program_name, write_atomically};
@@ -9,6 +10,7 @@ pub use hunt::{
     Driver, Enumerated, Fault, FaultKind, FeatureUse, Hunt, Outcome, Part, PremiseUse, PropertyUse, RuleUse,
     Sample, Shard, Status,
 };
+pub use night::{Night, Skipped};
 pub use rows::{Bug, Cause, Finding, MutantRow, Mutants, Replay, ReplayRow, RuleNames, Verdict};
 
 /// The version of the records that this release writes. It reads this one and every earlier one.
