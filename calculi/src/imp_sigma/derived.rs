@@ -91,7 +91,8 @@ impl Translation {
             Form::Assign(x, a) => {
                 let Meaning { variable, parameter: true } = self.meaning(*x, span)? else {
                     let x = self.kernel.names.text(x.0);
-                    let message = format!("`{x:.40}` is not the parameter of a `fun`, so it cannot be assigned");
+                    let message =
+                        format!("`{x:.40}` is not the parameter of a `fun`, so it cannot be assigned");
                     return Err(Rejection::syntax(span, message));
                 };
                 let x = self.push(Term::Variable(variable), span);

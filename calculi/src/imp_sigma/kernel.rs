@@ -173,7 +173,9 @@ impl Kernel {
             out.write_str(after)
         };
         let operand = |out: &mut Excerpt, term| match self.term(term) {
-            Term::Update(..) | Term::Let(..) | Term::Binary(..) | Term::If(..) => between(out, "(", term, ")"),
+            Term::Update(..) | Term::Let(..) | Term::Binary(..) | Term::If(..) => {
+                between(out, "(", term, ")")
+            }
             _ => between(out, "", term, ""),
         };
         match self.term(term) {

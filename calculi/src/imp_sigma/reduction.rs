@@ -234,7 +234,9 @@ impl<'a> Machine<'a> {
                 let keeps_int = self.rules.slipped(&SqrtKeepsInt);
                 Ok(constant(if keeps_int { Constant::Int(root as i64) } else { Constant::Real(root) }))
             }
-            (Term::Sqrt(_), _, Value::Constant(Constant::Real(real))) => Ok(constant(Constant::Real(real.sqrt()))),
+            (Term::Sqrt(_), _, Value::Constant(Constant::Real(real))) => {
+                Ok(constant(Constant::Real(real.sqrt())))
+            }
             (Term::If(_, b, c), _, Value::Constant(Constant::Bool(truth))) => {
                 Ok(Next::Last(if truth { b } else { c }, stack))
             }
@@ -258,7 +260,13 @@ impl<'a> Machine<'a> {
     }
 
     /// (Red Select): if a ⇝ [lᵢ = ιᵢ], σ'(ιⱼ) = ⟨ς(x)b, S'⟩, and b ⇝ v in S', x ↦ [lᵢ = ιᵢ], then a.lⱼ ⇝ v.
-    fn red_select(&mut self, term: TermId, object: Object, label: Label, caller: Stack) -> Result<Next, Halt> {
+    fn red_select(
+        &mut self,
+        term: TermId,
+        object: Object,
+        label: Label,
+        caller: Stack,
+    ) -> Result<Next, Halt> {
         let (at, Closure { method, stack }) = self.locate(term, &object, label)?;
         let stack = if self.rules.slipped(&SelectCallerStack) { caller } else { stack.clone() };
         let this = if self.rules.slipped(&SelectPartialSelf) { [(label, at)].into() } else { object };
@@ -266,7 +274,13 @@ impl<'a> Machine<'a> {
     }
 
     /// (Red Update): if a ⇝ [lᵢ = ιᵢ], then a.lⱼ ⇐ ς(x)b ⇝ [lᵢ = ιᵢ], and ιⱼ now holds ⟨ς(x)b, S⟩.
-    fn red_update(&mut self, term: TermId, object: Object, label: Label, mut new: Closure) -> Result<Next, Halt> {
+    fn red_update(
+        &mut self,
+        term: TermId,
+        object: Object,
+        label: Label,
+        mut new: Closure,
+    ) -> Result<Next, Halt> {
         let (at, old) = self.locate(term, &object, label)?;
         if self.rules.slipped(&UpdateOldStack) {
             new.stack = old.stack.clone();

@@ -42,7 +42,9 @@ impl Value {
         match self {
             Self::Constant(constant) => constant.to_string(),
             Self::Object(object) => Excerpt::of(|out| {
-                bracketed(out, object.iter(), |out, &(label, at)| write!(out, "{} = {at}", kernel.label(label)))
+                bracketed(out, object.iter(), |out, &(label, at)| {
+                    write!(out, "{} = {at}", kernel.label(label))
+                })
             }),
         }
     }

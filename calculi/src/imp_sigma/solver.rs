@@ -43,9 +43,8 @@ impl Sort {
     fn meet(self, other: Self) -> Result<Self, Clash> {
         match (self, other) {
             (Self::Any, both) | (both, Self::Any) => Ok(both),
-            (Self::Number, both @ (Self::Int | Self::Real)) | (both @ (Self::Int | Self::Real), Self::Number) => {
-                Ok(both)
-            }
+            (Self::Number, both @ (Self::Int | Self::Real))
+            | (both @ (Self::Int | Self::Real), Self::Number) => Ok(both),
             _ if self == other => Ok(self),
             _ => Err(Clash::Sorts(self, other)),
         }

@@ -317,13 +317,23 @@ impl Typer<'_> {
     }
 
     /// The premise that a type has a label. Without it, the component may be any type.
-    fn component(&mut self, premise: &'static Premise, at: TermId, of: Unknown, label: Label) -> Judgment<Unknown> {
+    fn component(
+        &mut self,
+        premise: &'static Premise,
+        at: TermId,
+        of: Unknown,
+        label: Label,
+    ) -> Judgment<Unknown> {
         let component = self.premise(premise, at, |solver| solver.component(of, label))?;
         Ok(component.unwrap_or_else(|| self.solver.fresh(Sort::Any)))
     }
 
     /// A new unknown, constrained by a slip in (Val Update).
-    fn related(&mut self, at: TermId, relate: impl FnOnce(&mut Solver, Unknown) -> Solved) -> Judgment<Unknown> {
+    fn related(
+        &mut self,
+        at: TermId,
+        relate: impl FnOnce(&mut Solver, Unknown) -> Solved,
+    ) -> Judgment<Unknown> {
         let new = self.solver.fresh(Sort::Any);
         self.premise(&ValUpdate::body, at, |solver| relate(solver, new)).map(|_| new)
     }
@@ -388,7 +398,8 @@ impl Typer<'_> {
                 if let Some(ninth) = has.get_mut(8) {
                     *ninth = "…".to_owned();
                 }
-                let has = if has.is_empty() { "no labels".to_owned() } else { format!("only {}", has.join(", ")) };
+                let has =
+                    if has.is_empty() { "no labels".to_owned() } else { format!("only {}", has.join(", ")) };
                 format!("{} is needed of an object type that has {has}", label(missing))
             }),
         }

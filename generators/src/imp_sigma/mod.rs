@@ -1,1 +1,116 @@
-//! imp-ς.
+//! Programs of imp-ς: typed ones, near misses, and smaller ones.
+
+mod aims;
+mod edit;
+mod shrink;
+mod typed;
+
+use std::sync::Arc;
+
+use arbitrary::Unstructured;
+use soundstep_calculi::imp_sigma::ImpSigma;
+use soundstep_calculi::imp_sigma::syntax::{Label, Name, Program, Term};
+use soundstep_harness::draw::from_quickcheck;
+use soundstep_harness::text::{Names, Symbol};
+use soundstep_harness::{Discard, Draw, Generator, Oracle, Strategy};
+
+use typed::Builder;
+
+const LABELS: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
+/// Few enough that one binder often hides another.
+const VARIABLES: [&str; 12] = ["x", "y", "z", "p", "q", "r", "s", "t", "u", "v", "w", "o"];
+/// `arg` and `val` come first.
+const RESERVED: usize = 2;
+
+thread_local! {
+    /// One for each thread, so that threads do not contend for its count of references.
+    static NAMES: Arc<Names> = {
+        let mut names = Label::reserved();
+        for text in LABELS.iter().chain(&VARIABLES) {
+            names.intern(text);
+        }
+        Arc::new(names)
+    };
+}
+
+fn label(index: usize) -> Label {
+    Label(Symbol((RESERVED + index) as u32))
+}
+
+/// Any label, `arg` and `val` included.
+fn any_label(input: &mut Unstructured<'_>) -> Label {
+    Label(Symbol(input.below(RESERVED + LABELS.len()) as u32))
+}
+
+fn any_name(input: &mut Unstructured<'_>) -> Name {
+    Name(Symbol((RESERVED + LABELS.len() + input.below(VARIABLES.len())) as u32))
+}
+
+fn program(term: Term) -> Program {
+    Program { names: NAMES.with(Arc::clone), term }
+}
+
+/// The source of imp-ς programs.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Programs;
+
+impl Generator<ImpSigma> for Programs {
+    fn generate(
+        &self,
+        strategy: Strategy,
+        input: &mut Unstructured<'_>,
+        oracle: &Oracle<'_, Program>,
+    ) -> Result<Program, Discard> {
+        if strategy != Strategy::NearMiss {
+            return Ok(program(Builder::new(input, false).program()));
+        }
+        let term = if input.chance(30) {
+            let mut term = Builder::new(input, false).program();
+            edit::once(&mut term, input);
+            term
+        } else {
+            Builder::new(input, true).program()
+        };
+        Some(program(term))
+            .filter(|it| oracle.accepts(it))
+            .ok_or(Discard::because("the near miss is ill typed"))
+    }
+
+    fn mix(&self) -> &[(Strategy, u32)] {
+        &[(Strategy::Typed, 1), (Strategy::NearMiss, 1)]
+    }
+
+    fn input_bytes(&self) -> usize {
+        768
+    }
+
+    fn fuel(&self) -> u64 {
+        1000
+    }
+
+    fn shrink<'a>(&'a self, program: &'a Program) -> Box<dyn Iterator<Item = Program> + 'a> {
+        Box::new(shrink::candidates(&program.term).map(|term| Program { names: program.names.clone(), term }))
+    }
+
+    fn tidy(&self, program: &Program) -> Vec<Program> {
+        // A person's own names are better than any that we could give.
+        let ours = NAMES.with(|names| Arc::ptr_eq(names, &program.names));
+        ours.then(|| shrink::renamed(program)).into_iter().collect()
+    }
+}
+
+/// A well-typed program, for quickcheck. It shrinks to programs that need not be well typed.
+#[derive(Debug, Clone)]
+pub struct WellTyped(pub Program);
+
+impl quickcheck::Arbitrary for WellTyped {
+    fn arbitrary(source: &mut quickcheck::Gen) -> Self {
+        Self(from_quickcheck(source, Programs.input_bytes(), |input| {
+            program(Builder::new(input, false).program())
+        }))
+    }
+
+    fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
+        Box::new(Programs.shrink(&self.0).map(Self).collect::<Vec<_>>().into_iter())
+    }
+}
