@@ -1,0 +1,250 @@
+//! ⟨E|H|C|I|s⟩ ⟶ ⟨E′|H′|C′|I′⟩: the rules for statements.
+
+use soundstep_harness::outcome::Ground;
+use soundstep_harness::text::Names;
+use soundstep_harness::{Catalogue, Judgment, Rejection, Rule, Rules, Run, Stop};
+
+use super::control::Control;
+use super::rules::*;
+use super::solve::{CONJUNCTS, Call, Phase, Solving};
+use super::stays::{Claim, stay_prefix, stay_prefixes};
+use super::syntax::*;
+use super::{Evaluator, Location, Memory, Reference, Typing, Value};
+
+/// The kinds of error. The report's semantics just gets stuck; each kind names the premise that failed.
+pub mod error {
+    /// An expression has no value, or an assignment has no target.
+    pub const UNDEFINED: &str = "undefined";
+    /// A constraint does not type-check.
+    pub const STRUCTURE: &str = "structure";
+    /// A declared identity does not hold, or phase one has no solution.
+    pub const IDENTITY: &str = "identity";
+    /// A solve of value constraints has no solution.
+    pub const UNSATISFIABLE: &str = "unsatisfiable";
+}
+
+/// A configuration ⟨E|H|C|I|s⟩.
+pub struct Machine<'p> {
+    /// The program's names.
+    pub names: &'p Names,
+    /// E;H
+    pub memory: Memory,
+    /// C
+    pub constraints: Vec<&'p Conjunct>,
+    /// I
+    pub identities: Vec<&'p Identity>,
+    /// s
+    pub control: Control<'p>,
+}
+
+/// The rule that concluded a step, or why none did.
+type Step = Result<&'static Rule, Stop>;
+
+impl<'p> Machine<'p> {
+    /// The empty configuration, with the whole program to run.
+    pub fn new(program: &'p Program) -> Self {
+        Self {
+            names: &program.names,
+            memory: Memory::default(),
+            constraints: Vec::new(),
+            identities: Vec::new(),
+            control: Control::new(&program.statements),
+        }
+    }
+
+    /// Runs the statement that [`Control::advance`] has just given.
+    pub fn step(&mut self, statement: &'p Statement, solving: &mut Solving<'_, '_>) -> Step {
+        let run = &*solving.run;
+        match &statement.form {
+            Form::Skip => Ok(&SSkip),
+            Form::Block(_) => {
+                self.control.enter(statement);
+                Ok(&SSeq)
+            }
+            Form::Assign(target, expr) => self.assign(target, self.evaluate(expr, run)?, solving),
+            Form::New(target, fields) => self.assign_new(target, fields, solving),
+            Form::Constrain(duration, constraint) => match (duration, Identity::declared_by(constraint)) {
+                (Duration::Once, Some(identity)) => self.once_identity(identity, run),
+                (Duration::Always, Some(identity)) => self.always_identity(identity, run),
+                (Duration::Once, None) => self.once(constraint, solving),
+                (Duration::Always, None) => self.always(constraint, solving),
+            },
+            Form::If(condition, branches) => {
+                let holds = self.condition(condition, run)?;
+                self.control.enter(&branches[usize::from(!holds)]);
+                Ok(if holds { &SIfThen } else { &SIfElse })
+            }
+            Form::While(condition, body) => {
+                if !self.condition(condition, run)? {
+                    return Ok(&SWhileSkip);
+                }
+                self.control.repeat();
+                self.control.enter(body);
+                Ok(&SWhileDo)
+            }
+        }
+    }
+
+    /// S-ASGN, once e has given v.
+    fn assign(&mut self, target: &LValue, value: Value, solving: &mut Solving<'_, '_>) -> Step {
+        let rules = solving.run.rules();
+        let exists = target.labels.is_empty() || self.memory.read(target).is_some();
+        or_error(solving.run, error::UNDEFINED, rules.premise(&SAsgn::exists, target.span, exists))?;
+
+        // Phase one: solve(E, H, C_L ∧ C_I ∧ L = v ∧ I, weak).
+        let mut claims = Vec::with_capacity(8);
+        if rules.holds(&SAsgn::target_pinned, true) && !rules.dropped(&SAsgn::target_pinned) {
+            stay_prefix(rules, &self.memory, target, &mut claims);
+        }
+        if rules.holds(&SAsgn::identities_pinned, true) && !rules.dropped(&SAsgn::identities_pinned) {
+            stay_prefixes(rules, &self.memory, &self.identities, &mut claims);
+        }
+        claims.push(Claim::Assigned(target, &value));
+        if !rules.slipped(&PhaseOneIgnoresIdentities) {
+            claims.extend(self.identity_claims());
+        }
+        let premise = (&SAsgn::phase_one, error::IDENTITY);
+        if rules.slipped(&OnePhase) {
+            claims.extend(self.value_claims());
+            let call = Call { phase: Phase::Both, rho: Priority::Weak, premise };
+            self.memory = solving.solve(&self.memory, &claims, call)?;
+            self.store_is_typed(&self.memory, solving.run)?;
+            return Ok(&SAsgn);
+        }
+        let call = Call { phase: Phase::Identities(value.clone()), rho: Priority::Weak, premise };
+        let between = solving.solve(&self.memory, &claims, call)?;
+
+        self.memory = self.phase_two(&between, target, &value, solving)?;
+        Ok(&SAsgn)
+    }
+
+    /// The rest of S-ASGN, from the result E′;H′ of phase one: E′;H′ ⊢ C, and solve(E′, H′, C ∧ L = v, required).
+    pub fn phase_two(
+        &self,
+        between: &Memory,
+        target: &LValue,
+        value: &Value,
+        solving: &mut Solving<'_, '_>,
+    ) -> Result<Memory, Stop> {
+        let rules = solving.run.rules();
+        self.store_is_typed(between, solving.run)?;
+        let assigned = (!rules.slipped(&PhaseTwoIgnoresValue)).then_some(Claim::Assigned(target, value));
+        let claims: Vec<_> = self.value_claims().chain(assigned).chain(self.kept_identities(rules)).collect();
+        let premise = (&SAsgn::phase_two, error::UNSATISFIABLE);
+        solving.solve(between, &claims, Call { phase: Phase::Values, rho: Priority::Required, premise })
+    }
+
+    fn store_is_typed(&self, memory: &Memory, run: &Run<'_>) -> Result<(), Stop> {
+        let rules = run.rules();
+        let typed = Typing { rules, names: self.names, memory }.constraint(self.constraints.iter().copied());
+        if rules.holds(&SAsgn::typed, typed.is_ok()) {
+            Ok(())
+        } else {
+            or_error(run, error::STRUCTURE, typed)
+        }
+    }
+
+    /// S-ASGNNEW: allocates, and binds a new variable with no solve.
+    fn assign_new(
+        &mut self,
+        target: &LValue,
+        fields: &[(Label, Expr)],
+        solving: &mut Solving<'_, '_>,
+    ) -> Step {
+        let (run, variable) = (&*solving.run, Location::Variable(target.root));
+        let rules = run.rules();
+        let fields = fields.iter().map(|(label, expr)| Ok((*label, self.evaluate(expr, run)?)));
+        let fields = fields.collect::<Result<_, Stop>>()?;
+        let mut object = self.memory.fresh();
+        if rules.holds(&SAsgnNew::fresh, true) && rules.dropped(&SAsgnNew::fresh) {
+            object = Reference(object.0.saturating_sub(1));
+        }
+        if !rules.slipped(&Unallocated) {
+            self.memory.allocate(object, fields)?;
+        }
+        if target.labels.is_empty() && rules.holds(&SAsgnNew::unbound, self.memory.get(variable).is_none()) {
+            self.memory.set(variable, Value::Reference(object))?;
+            Ok(&SAsgnNew)
+        } else if rules.as_printed(&B3) {
+            or_error(run, error::UNDEFINED, Err(Rejection::premise(&SAsgnNew::unbound, target.span)))
+        } else {
+            self.assign(target, Value::Reference(object), solving)
+        }
+    }
+
+    /// S-ONCEIDENTITY: the identity holds already, so nothing changes.
+    fn once_identity(&self, identity: &Identity, run: &Run<'_>) -> Step {
+        let rules = run.rules();
+        let same =
+            or_error(run, error::UNDEFINED, Evaluator::counting(&self.memory, rules).identity(identity))?;
+        or_error(run, error::IDENTITY, rules.premise(&SOnceIdentity::same, identity.span(), same))?;
+        Ok(&SOnceIdentity)
+    }
+
+    /// S-ALWAYSIDENTITY: I′ = I ∧ L₀ == L₁.
+    fn always_identity(&mut self, identity: &'p Identity, run: &Run<'_>) -> Step {
+        run.rules().apply(self.once_identity(identity, run)?);
+        self.identities.push(identity);
+        CONJUNCTS.allow(self.identities.len())?;
+        Ok(&SAlwaysIdentity)
+    }
+
+    /// S-ONCE: E;H ⊢ C₀, and solve(E, H, C ∧ C₀, required).
+    fn once(&mut self, constraint: &[Conjunct], solving: &mut Solving<'_, '_>) -> Step {
+        let rules = solving.run.rules();
+        let typed = Typing { rules, names: self.names, memory: &self.memory }.constraint(constraint);
+        if !rules.holds(&SOnce::typed, typed.is_ok()) {
+            or_error(solving.run, error::STRUCTURE, typed)?;
+        }
+        let mut claims =
+            Vec::with_capacity(self.constraints.len() + constraint.len() + self.identities.len());
+        if !rules.slipped(&OnceIgnoresStore) {
+            claims.extend(self.value_claims());
+        }
+        claims.extend(constraint.iter().map(Claim::Value).chain(self.kept_identities(rules)));
+        let premise = (&SOnce::solved, error::UNSATISFIABLE);
+        let call = Call { phase: Phase::Values, rho: Priority::Required, premise };
+        self.memory = solving.solve(&self.memory, &claims, call)?;
+        Ok(&SOnce)
+    }
+
+    /// S-ALWAYS: C′ = C ∧ C₀.
+    fn always(&mut self, constraint: &'p [Conjunct], solving: &mut Solving<'_, '_>) -> Step {
+        let once = self.once(constraint, solving)?;
+        solving.run.rules().apply(once);
+        self.constraints.extend(constraint);
+        Ok(&SAlways)
+    }
+
+    fn value_claims<'a>(&'a self) -> impl Iterator<Item = Claim<'a>> {
+        self.constraints.iter().map(|conjunct| Claim::Value(conjunct))
+    }
+
+    fn identity_claims<'a>(&'a self) -> impl Iterator<Item = Claim<'a>> {
+        self.identities.iter().map(|identity| Claim::Identity(identity))
+    }
+
+    /// The identities that a solve of value constraints must keep. As printed, there are none.
+    fn kept_identities<'a>(&'a self, rules: &Rules) -> impl Iterator<Item = Claim<'a>> {
+        self.identity_claims().take(if rules.as_printed(&B1) { 0 } else { self.identities.len() })
+    }
+
+    fn evaluate(&self, expr: &Expr, run: &Run<'_>) -> Result<Value, Stop> {
+        or_error(run, error::UNDEFINED, Evaluator::counting(&self.memory, run.rules()).value(expr))
+    }
+
+    fn condition(&self, expr: &Expr, run: &Run<'_>) -> Result<bool, Stop> {
+        match self.evaluate(expr, run)? {
+            Value::Boolean(holds) => Ok(holds),
+            _ => Err(run.error(error::UNDEFINED, || vec![(expr.span(), "this is not a boolean".to_owned())])),
+        }
+    }
+}
+
+/// Turns a failed premise into an error of this kind.
+fn or_error<T>(run: &Run<'_>, kind: &'static str, judgment: Judgment<T>) -> Result<T, Stop> {
+    judgment.map_err(|rejection| match rejection.ground() {
+        Ground::Limit(limit) => limit.into(),
+        _ => run.error(kind, || vec![(rejection.span(), rejection.message(&Catalogue::default()))]),
+    })
+}

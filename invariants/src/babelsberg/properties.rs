@@ -1,0 +1,43 @@
+//! What is checked, by the report's names.
+
+soundstep_harness::declare! {
+    pub static ITEMS;
+
+    /// Every reference in E or H is in the domain of H.
+    theorem WfHeap = "wf-heap";
+    /// Every variable has a type.
+    theorem WfTypes = "wf-types";
+    /// C type-checks.
+    theorem WfConstraints = "wf-constraints";
+    /// Every identity in I is true.
+    theorem WfIdentities = "wf-identities";
+    /// Structure preservation: no solution of `once` or `always` changes the type of an l-value.
+    theorem Theorem1 = "theorem-1";
+    /// Structural determinism: all the results of an assignment give each variable the same type.
+    theorem Theorem2 = "theorem-2";
+    /// A statement does what it says, and every required conjunct of C holds after it. The report leaves this unsaid.
+    theorem Effect = "effect";
+    /// A solve of value constraints leaves every reference where it was.
+    lemma Lemma4 = "lemma-4";
+    /// Phase one has at most one optimum, and it changes only relevant locations.
+    lemma Lemma7 = "lemma-7";
+    /// Phase one has a solution exactly when the relevant update is one.
+    lemma Lemma8 = "lemma-8";
+    /// Phase one gives every relevant l-value the assigned value.
+    lemma Lemma9 = "lemma-9";
+
+    /// A solve had more than one optimum.
+    feature Tie = "several-optima";
+    /// A solve gave up a strong or a medium conjunct.
+    feature Outranked = "priority-conflict";
+    /// A solve of value constraints changed a location.
+    feature ValueSolved = "value-solved";
+    /// A solve of value constraints changed the kind of a primitive.
+    feature KindChanged = "kind-changed";
+    /// An assignment reached another location through an identity.
+    feature Propagated = "identity-propagated";
+    /// An assignment replaced or removed a reference.
+    feature Restructured = "reference-replaced";
+    /// An assignment closed a cycle in the heap.
+    feature Cycle = "cycle";
+}
