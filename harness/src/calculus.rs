@@ -118,6 +118,21 @@ pub enum Strategy {
     Enumerate,
 }
 
+impl Strategy {
+    /// Every strategy.
+    pub const ALL: &'static [Self] = &[Self::Typed, Self::NearMiss, Self::States, Self::Enumerate];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Typed => "typed",
+            Self::NearMiss => "near-miss",
+            Self::States => "states",
+            Self::Enumerate => "enumerate",
+        }
+    }
+}
+
 /// Why a case was not run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Discard(&'static str);

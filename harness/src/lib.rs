@@ -4,17 +4,26 @@
 //! it that the `soundstep` crate re-exports.
 
 pub mod calculus;
+pub mod corpus;
 pub mod draw;
 pub mod explore;
+pub mod guard;
+pub mod header;
 pub mod limits;
+pub mod merge;
+pub mod mutants;
 pub mod outcome;
 pub mod results;
 pub mod rules;
 pub mod run;
+pub mod search;
+pub mod shrink;
+pub mod source;
 pub mod store;
 pub mod subject;
 pub mod text;
 pub mod trace;
+pub mod trial;
 pub mod view;
 
 pub use calculus::{Calculus, Discard, Generator, Info, Oracle, Strategy, Theory};

@@ -24,6 +24,20 @@ pub enum Checks {
     Off,
 }
 
+impl Checks {
+    /// Every way of checking.
+    pub const ALL: &'static [Self] = &[Self::Incremental, Self::Full, Self::Off];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Incremental => "incremental",
+            Self::Full => "full",
+            Self::Off => "off",
+        }
+    }
+}
+
 /// What a run ended with, for `soundstep run` to print.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]

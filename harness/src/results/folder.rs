@@ -77,7 +77,12 @@ impl Record for Hunt {
 
 impl Record for Mutants {
     fn files(&mut self) -> Vec<&mut PathBuf> {
-        self.rows.iter_mut().flat_map(|it| it.file.iter_mut().chain(fault_files(&mut it.faults))).collect()
+        let mut files = Vec::new();
+        for row in &mut self.rows {
+            files.extend(row.file.iter_mut().chain(fault_files(&mut row.faults)));
+            files.extend(row.findings.iter_mut().map(|it| &mut it.file));
+        }
+        files
     }
 }
 

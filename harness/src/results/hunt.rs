@@ -37,6 +37,15 @@ pub enum Status {
     Interrupted,
 }
 
+/// When a hunt ends: at the first of its bounds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Budget {
+    /// The cases of all shards together.
+    pub cases: Option<u64>,
+    /// The time.
+    pub seconds: Option<f64>,
+}
+
 /// How a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -319,6 +328,9 @@ pub struct Hunt {
     pub parts: Vec<Part>,
     /// Shards that a merge did not have, each with its seed.
     pub missing: Vec<Part>,
+    /// What it was allowed.
+    #[serde(default)]
+    pub budget: Budget,
     /// How far it got.
     pub status: Status,
     /// When it began, in seconds since 1970.
@@ -353,6 +365,9 @@ pub struct Hunt {
     pub samples: Vec<Sample>,
     /// One finding for each bug, in order of case.
     pub findings: Vec<Finding>,
+    /// The findings that came [`via`](Finding::via) several switches, reported or not, for a resume or a merge.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub leads: Vec<Finding>,
     /// Panics and hangs.
     pub faults: Vec<Fault>,
 }

@@ -7,11 +7,13 @@ mod rows;
 
 pub use folder::{Folder, FolderError, Results, program_name, write_atomically};
 pub use hunt::{
-    Driver, Enumerated, Fault, FaultKind, FeatureUse, Hunt, Outcome, Part, PremiseUse, PropertyUse, RuleUse,
-    Sample, Shard, Status,
+    Budget, Driver, Enumerated, Fault, FaultKind, FeatureUse, Hunt, Outcome, Part, PremiseUse, PropertyUse,
+    RuleUse, Sample, Shard, Status,
 };
 pub use night::{Night, Skipped};
-pub use rows::{Bug, Cause, Finding, MutantRow, Mutants, Replay, ReplayRow, RuleNames, Verdict};
+pub use rows::{
+    Bug, Cause, Finding, MutantRow, Mutants, Replay, ReplayRow, RuleNames, UnknownSwitch, Verdict,
+};
 
 /// The version of the records that this release writes. It reads this one and every earlier one.
 pub const FORMAT: u32 = 1;

@@ -31,6 +31,18 @@ impl RuleNames {
         }
     }
 
+    /// The rule set of these names, or which name the catalogue lacks.
+    pub fn resolve(&self, catalogue: &Catalogue) -> Result<RuleSet, UnknownSwitch> {
+        if let Some(id) = self.errata.iter().find(|id| catalogue.erratum(id).is_none()) {
+            return Err(UnknownSwitch::Erratum(id.clone()));
+        }
+        let errata =
+            catalogue.errata().filter(|&it| self.published || self.errata.contains(&catalogue.id(it)));
+        let mutant =
+            self.mutant.as_ref().map(|id| catalogue.mutant(id).ok_or(UnknownSwitch::Mutant(id.clone())));
+        Ok(RuleSet { errata: errata.collect(), mutant: mutant.transpose()? })
+    }
+
     /// The flags that select these rules. The repaired rules need none.
     pub fn flags(&self) -> Vec<String> {
         let published = self.published.then_some(["--rules", "published"]);
@@ -38,6 +50,17 @@ impl RuleNames {
         let mutant = self.mutant.iter().map(|id| ["--mutant", id]);
         published.into_iter().chain(errata).chain(mutant).flatten().map(str::to_owned).collect()
     }
+}
+
+/// A name that a calculus does not declare.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum UnknownSwitch {
+    /// Given as an erratum.
+    #[error("there is no erratum `{0}`")]
+    Erratum(String),
+    /// Given as a mutant.
+    #[error("there is no mutant `{0}`")]
+    Mutant(String),
 }
 
 impl fmt::Display for RuleNames {
@@ -121,6 +144,9 @@ pub struct Finding {
     /// Whether shrinking ran to its end.
     #[serde(default)]
     pub minimised: bool,
+    /// The switches that the case needed together before it was minimised, if no one of them was enough.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<RuleNames>,
 }
 
 /// What makes two findings one bug.
@@ -130,6 +156,18 @@ pub enum Bug {
     Unlisted(Cause),
     /// Repairing these errata, or taking out this mutant, removes it.
     Listed(Vec<String>, Option<String>),
+}
+
+impl Bug {
+    /// A short name, for a file.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Unlisted(cause) => cause.property.clone(),
+            Self::Listed(errata, mutant) => {
+                errata.iter().chain(mutant).cloned().collect::<Vec<_>>().join("-")
+            }
+        }
+    }
 }
 
 impl Finding {
@@ -148,7 +186,9 @@ impl Finding {
             (_, Some(mutant)) => format!("It vanishes without the mutant {mutant}."),
             ([], None) => "No listed repair removes it.".to_owned(),
             ([one], None) => format!("The repair of {one} removes it."),
-            (many, None) => format!("No single repair removes it; those of {} together do.", many.join(", ")),
+            (many, None) => {
+                format!("It needs {} together, so any one of their repairs removes it.", many.join(" and "))
+            }
         }
     }
 }
@@ -181,6 +221,9 @@ pub struct MutantRow {
     /// All the text of that file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// What the hunt met that fails without the mutant too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub findings: Vec<Finding>,
     /// Cases that panicked or hung. They kill nothing.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub faults: Vec<super::Fault>,

@@ -29,6 +29,23 @@ impl RuleSet {
         self
     }
 
+    /// How many switches are on.
+    pub fn switches(&self) -> usize {
+        self.errata.len() + usize::from(self.mutant.is_some())
+    }
+
+    /// For each switch that is on, the rules with only that one on.
+    pub fn singles(&self) -> impl Iterator<Item = Self> {
+        let errata = self.errata.iter().map(|erratum| Self::default().with_erratum(erratum));
+        errata.chain(self.mutant.map(|mutant| Self::default().with_mutant(mutant)))
+    }
+
+    /// These rules, with the switches of `other` off.
+    pub fn without(&self, other: &Self) -> Self {
+        let errata = self.errata.iter().copied().filter(|it| !other.errata.contains(it));
+        Self { errata: errata.collect(), mutant: self.mutant.filter(|&it| other.mutant != Some(it)) }
+    }
+
     /// These rules, with a mistake planted.
     pub fn with_mutant(self, mutant: Mutant) -> Self {
         Self { mutant: Some(mutant), ..self }

@@ -1,0 +1,216 @@
+//! Programs in files: finding their calculus, replaying them, and keeping findings as a corpus.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use rayon::prelude::*;
+
+use crate::guard::{self, Pulse};
+use crate::header::{Expected, Header, HeaderError};
+use crate::outcome::Ground;
+use crate::results::{
+    Bug, FolderError, Outcome, ReplayRow, RuleNames, UnknownSwitch, Verdict, program_name, write_atomically,
+};
+use crate::source::{Source, SourceError};
+use crate::subject::Program;
+use crate::{Judgment, Limit, Rejection, Run, Span, Subject};
+
+/// Why a file holds no program to judge.
+#[derive(Debug, thiserror::Error)]
+#[allow(missing_docs)]
+pub enum EntryError {
+    #[error(transparent)]
+    Source(#[from] SourceError),
+    #[error(transparent)]
+    Header(#[from] HeaderError),
+    #[error(transparent)]
+    Switch(#[from] UnknownSwitch),
+    #[error("it {0}")]
+    Limit(Limit),
+    #[error("it has no header that records a result; `soundstep shrink` writes one")]
+    NoHeader,
+    #[error(
+        "{0} has no parser, so it reads only its own findings, whose header records the generator's input"
+    )]
+    NoParser(&'static str),
+    #[error("the generator no longer makes this program from the input in its header")]
+    Stale,
+    #[error("{0}")]
+    NotReady(String),
+}
+
+/// A program's text, and its header if it has one.
+#[derive(Debug, Clone)]
+pub struct Entry {
+    /// All the text.
+    pub text: String,
+    /// What its first line records.
+    pub header: Option<Header>,
+}
+
+impl Entry {
+    /// Reads the header of `text`.
+    pub fn new(text: String) -> Result<Self, HeaderError> {
+        Ok(Self { header: Header::read(&text)?, text })
+    }
+
+    /// Reads the file at `path`.
+    pub fn read(path: &Path) -> Result<Self, EntryError> {
+        Ok(Self::new(Source::read(path)?.text)?)
+    }
+
+    /// The program, or why it is not in the grammar.
+    pub fn program(&self, subject: &Subject) -> Result<Judgment<Program>, EntryError> {
+        if let Some(origin) = self.header.as_ref().and_then(|header| header.origin.as_ref()) {
+            let program = origin.program(subject).ok_or(EntryError::Stale)?;
+            // A case whose generator hung has no text to compare.
+            let (saved, made) = (Header::body(&self.text), subject.engine().print(&program));
+            let same = saved.trim().is_empty() || saved.split_whitespace().eq(made.split_whitespace());
+            return if same { Ok(Ok(program)) } else { Err(EntryError::Stale) };
+        }
+        if self.text.trim().is_empty() {
+            return Ok(Err(Rejection::syntax(Span::NONE, "the file is empty")));
+        }
+        subject.engine().parse(&self.text).ok_or(EntryError::NoParser(subject.info().name))
+    }
+
+    /// The result that the program has under the rules and conditions in its header.
+    pub fn result(&self, subject: &Subject, pulse: &Pulse) -> Result<Expected, EntryError> {
+        let header = self.header.as_ref().ok_or(EntryError::NoHeader)?;
+        let rules = subject.rules(&header.rules.resolve(subject.catalogue())?);
+        let engine = subject.engine();
+        engine.ready(&Run::new(&rules, header.conditions.plan())).map_err(EntryError::NotReady)?;
+        match self.program(subject)?.and_then(|it| engine.run(&it, &rules, header.conditions.quiet(pulse))) {
+            Ok(ran) => Ok(Expected::of(&ran, subject.catalogue())),
+            Err(rejection) => match rejection.ground() {
+                Ground::Limit(limit) => Err(EntryError::Limit(limit)),
+                _ => Ok(Expected::only(Outcome::Rejected)),
+            },
+        }
+    }
+}
+
+/// The first of `subjects` whose extension, in any letter case, is that of `path`.
+pub fn by_extension<'s>(subjects: &'s [Subject], path: &Path) -> Option<&'s Subject> {
+    let extension = path.extension()?;
+    subjects.iter().find(|subject| extension.eq_ignore_ascii_case(subject.info().extension))
+}
+
+/// The entries at or below `path`, in order. In a folder they are the files that have a calculus's
+/// extension or a header.
+pub fn entries(subjects: &[Subject], path: &Path) -> io::Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut found = Vec::new();
+    for entry in fs::read_dir(path)? {
+        let (entry, has_header) =
+            (entry?, |path: &Path| Entry::read(path).is_ok_and(|it| it.header.is_some()));
+        let path = entry.path();
+        if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            continue;
+        }
+        // A link to a folder is not followed, as it may lead round in a circle.
+        if entry.file_type()?.is_dir() {
+            found.extend(entries(subjects, &path)?);
+        } else if path.is_file() && (by_extension(subjects, &path).is_some() || has_header(&path)) {
+            found.push(path);
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+/// What the command line puts in place of what headers record.
+#[derive(Debug, Clone, Default)]
+pub struct Overrides {
+    /// The calculus.
+    pub calculus: Option<String>,
+    /// The rules.
+    pub rules: Option<RuleNames>,
+    /// Values for the calculi's own options.
+    pub settings: Vec<(String, String)>,
+}
+
+/// Replays each file, on the threads of the current `rayon` pool.
+pub fn replay(subjects: &[Subject], files: &[PathBuf], overrides: &Overrides) -> Vec<ReplayRow> {
+    files.par_iter().map(|file| replay_one(subjects, file, overrides)).collect()
+}
+
+fn replay_one(subjects: &[Subject], file: &Path, overrides: &Overrides) -> ReplayRow {
+    let (calculus, expected) = Default::default();
+    let mut row =
+        ReplayRow { file: file.into(), calculus, status: Verdict::Unreadable, expected, actual: "".into() };
+    let mut compare = || -> Result<_, EntryError> {
+        let mut entry = Entry::read(file)?;
+        let header = entry.header.as_mut().ok_or(EntryError::NoHeader)?;
+        header.rules = overrides.rules.as_ref().unwrap_or(&header.rules).clone();
+        header.conditions.settings.splice(..0, overrides.settings.iter().cloned());
+        let expected = header.expected.clone();
+        row.calculus = overrides.calculus.as_ref().unwrap_or(&header.calculus).clone();
+        row.expected = expected.to_string();
+        let Some(subject) = subjects.iter().find(|it| it.info().name == row.calculus) else {
+            return Ok((Verdict::Skipped, format!("this build has no calculus `{}`", row.calculus)));
+        };
+        Ok(match guard::catch(|| entry.result(subject, &Pulse::default())) {
+            Ok(Err(stale @ EntryError::Stale)) => (Verdict::Changed, stale.to_string()),
+            Ok(actual) => actual.map(|actual| (verdict(&expected, &actual), actual.to_string()))?,
+            Err(panic) if expected.outcome == Outcome::Fault => (Verdict::StillFailing, panic.to_string()),
+            Err(panic) => (Verdict::Unreadable, panic.to_string()),
+        })
+    };
+    (row.status, row.actual) = compare().unwrap_or_else(|error| (Verdict::Unreadable, error.to_string()));
+    row
+}
+
+fn verdict(expected: &Expected, actual: &Expected) -> Verdict {
+    use Outcome::*;
+    match (expected.outcome, actual.outcome) {
+        (Violation, _) if expected.admits(actual) => Verdict::StillFailing,
+        _ if expected.admits(actual) => Verdict::Unchanged,
+        (Violation | Fault, Value | Error | OutOfFuel | Rejected) => Verdict::Fixed,
+        _ => Verdict::Changed,
+    }
+}
+
+/// A folder of entries, with at most one added for each bug.
+#[derive(Debug)]
+pub struct Corpus {
+    path: PathBuf,
+    known: BTreeSet<(String, Bug)>,
+}
+
+fn bug(header: &Header) -> Option<(String, Bug)> {
+    let (cause, RuleNames { errata, mutant, .. }) = (header.expected.cause.clone()?, header.rules.clone());
+    let listed = !errata.is_empty() || mutant.is_some();
+    Some((header.calculus.clone(), if listed { Bug::Listed(errata, mutant) } else { Bug::Unlisted(cause) }))
+}
+
+impl Corpus {
+    /// The corpus at `path`, which need not exist yet.
+    pub fn open(subjects: &[Subject], path: &Path) -> Result<Self, FolderError> {
+        let files =
+            entries(subjects, path).map_err(|error| FolderError::Read { path: path.into(), error })?;
+        let mut known = BTreeSet::new();
+        for file in files {
+            // An entry that no longer fails must not keep out a new program for its cause.
+            if replay_one(subjects, &file, &Overrides::default()).status == Verdict::StillFailing {
+                known.extend(Entry::read(&file).ok().and_then(|entry| bug(&entry.header?)));
+            }
+        }
+        Ok(Self { path: path.into(), known })
+    }
+
+    /// Adds the entry, unless the corpus has its bug. It gives the new file.
+    pub fn add(&mut self, subject: &Subject, entry: &Entry) -> Result<Option<PathBuf>, FolderError> {
+        let Some(key) = entry.header.as_ref().and_then(bug).filter(|key| !self.known.contains(key)) else {
+            return Ok(None);
+        };
+        let name = program_name(&key.1.name(), subject.info().extension, &entry.text);
+        let path = self.path.join(subject.info().name).join(name);
+        write_atomically(&path, entry.text.as_bytes())?;
+        self.known.insert(key);
+        Ok(Some(path))
+    }
+}

@@ -1,0 +1,122 @@
+//! Keeps a panic or a hang in a calculus's code from ending a search.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Once, mpsc};
+use std::time::{Duration, Instant};
+
+use crate::limits::STACK_BYTES;
+
+/// A panic that was caught.
+#[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
+#[error("panicked at {place}: {message}")]
+pub struct Panic {
+    /// The file and line.
+    pub place: String,
+    /// What it said.
+    pub message: String,
+}
+
+thread_local! {
+    static CATCHING: Cell<bool> = const { Cell::new(false) };
+    static CAUGHT: RefCell<Panic> = RefCell::default();
+}
+
+/// Calls `work`, and gives any panic as a value without printing it.
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let others = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !CATCHING.get() {
+                return others(info);
+            }
+            let payload = info.payload();
+            let text = payload.downcast_ref::<String>().map(String::as_str);
+            let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or_default();
+            CAUGHT.set(Panic {
+                place: info.location().map(|it| format!("{}:{}", it.file(), it.line())).unwrap_or_default(),
+                message: message.chars().take(2_000).collect(),
+            });
+        }));
+    });
+    let outer = CATCHING.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    CATCHING.set(outer);
+    result.map_err(|_| CAUGHT.take())
+}
+
+/// Starts `work` on a thread that nobody waits for, as it may never end.
+pub(crate) fn detach(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+}
+
+/// The result of `work`, unless it panics or takes longer than `patience`.
+pub(crate) fn within<T: Send + 'static>(
+    patience: Duration,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Option<T> {
+    let (sender, receiver) = mpsc::channel();
+    detach(move || drop(sender.send(catch(work)))).ok()?;
+    receiver.recv_timeout(patience).ok()?.ok()
+}
+
+/// How a working thread shows that it is alive, and how it is told to stop.
+#[derive(Debug, Default)]
+#[repr(align(128))] // Each worker writes its own for every case, so no two may share a cache line.
+pub struct Pulse {
+    beat: AtomicU64,
+    cancel: AtomicBool,
+}
+
+impl Pulse {
+    /// The beat of a thread that is waiting, and so cannot hang.
+    pub(crate) const IDLE: u64 = u64::MAX;
+
+    /// Says which piece of work has just begun.
+    pub(crate) fn beat(&self, piece: u64) {
+        self.beat.store(piece, Relaxed);
+    }
+
+    /// Asks the work to end.
+    pub fn cancel(&self) {
+        self.cancel.store(true, Relaxed);
+    }
+
+    /// Whether the work should end.
+    pub fn cancelled(&self) -> bool {
+        self.cancel.load(Relaxed)
+    }
+
+    /// For [`Plan::cancel`](crate::run::Plan::cancel).
+    pub(crate) fn flag(&self) -> &AtomicBool {
+        &self.cancel
+    }
+}
+
+/// Times how long a [`Pulse`] has stood still.
+#[derive(Debug)]
+pub(crate) struct Watch {
+    beat: u64,
+    looked: Instant,
+    still: Duration,
+}
+
+impl Watch {
+    /// A longer gap between looks means that the whole process was paused, which is no hang.
+    const LONGEST_GAP: Duration = Duration::from_millis(250);
+
+    pub(crate) fn new() -> Self {
+        Self { beat: Pulse::IDLE, looked: Instant::now(), still: Duration::ZERO }
+    }
+
+    /// The piece of work that has gone on for longer than `patience`, if there is one.
+    pub(crate) fn hung(&mut self, pulse: &Pulse, patience: Duration) -> Option<u64> {
+        let (beat, now) = (pulse.beat.load(Relaxed), Instant::now());
+        let gap = now.duration_since(self.looked).min(Self::LONGEST_GAP);
+        let still = if beat == self.beat && beat != Pulse::IDLE { self.still + gap } else { Duration::ZERO };
+        *self = Self { beat, looked: now, still };
+        (still > patience).then_some(beat)
+    }
+}

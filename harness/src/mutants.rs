@@ -1,0 +1,96 @@
+//! Measuring a hunt's power: one hunt under each mutant, until a case fails that needs it.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::Subject;
+use crate::results::{self, MutantRow, Mutants, RuleNames, Status};
+use crate::rules::{Item, Mutant};
+use crate::search::store::save_programs;
+use crate::search::{self, Search, SearchError, Surroundings, Until, shell_command};
+
+/// Hunts under each mutant in turn, with the budget of `search` for each. If `search` names a
+/// mutant, the table has only that one. `done` sees the table after each row.
+pub fn mutants(
+    subject: &Subject,
+    search: &Search,
+    around: &Surroundings<'_>,
+    done: &mut dyn FnMut(&Mutants),
+) -> Result<Mutants, SearchError> {
+    let (catalogue, calculus) = (subject.catalogue(), subject.info().name);
+    let only = search.rules.resolve(catalogue)?.mutant;
+    let chosen: Vec<_> = catalogue.mutants().filter(|&it| only.is_none_or(|only| only == it)).collect();
+    let mut words = vec![search.program.clone(), "mutants".to_owned(), calculus.to_owned()];
+    words.extend(search.flags().into_iter().chain(["--seed".to_owned(), search.seed.to_string()]));
+    words.extend(search.budget.cases.iter().flat_map(|it| ["--cases-each".to_owned(), it.to_string()]));
+    words.extend(
+        search
+            .budget
+            .seconds
+            .iter()
+            .flat_map(|it| ["--time-each".to_owned(), format!("{:.0}ms", (it * 1e3).ceil())]),
+    );
+    let mut table = Mutants {
+        format: results::FORMAT,
+        tool: results::TOOL.to_owned(),
+        calculus: calculus.to_owned(),
+        rules: RuleNames { mutant: None, ..search.rules.clone() },
+        seed: search.seed,
+        command: shell_command(words),
+        total: chosen.len(),
+        rows: Vec::new(),
+    };
+    if let Some(folder) = around.folder {
+        folder.retire_mutants(calculus)?;
+        folder.write_mutants(&table)?;
+    }
+    for mutant in chosen {
+        let interrupted = around.interrupt.is_some_and(|it| it.load(Relaxed));
+        let Some(row) = (!interrupted).then(|| row(subject, search, mutant, around)).transpose()?.flatten()
+        else {
+            break;
+        };
+        table.rows.push(row);
+        done(&table);
+        around.folder.iter().try_for_each(|folder| folder.write_mutants(&table))?;
+    }
+    Ok(table)
+}
+
+/// The row of one mutant, or `None` if a signal came before it was settled.
+fn row(
+    subject: &Subject,
+    search: &Search,
+    mutant: Mutant,
+    around: &Surroundings<'_>,
+) -> Result<Option<MutantRow>, SearchError> {
+    let id = subject.catalogue().id(mutant);
+    let rules = RuleNames { mutant: Some(id.clone()), ..search.rules.clone() };
+    let search = Search { rules, until: Until::Kill, ..search.clone() };
+    let hunt = search::hunt(subject, &search, &Surroundings { folder: None, ..*around })?;
+    let (kills, others): (Vec<_>, Vec<_>) = hunt.findings.into_iter().partition(|it| it.mutant.is_some());
+    let kill = kills.into_iter().next();
+    let signalled = hunt.status == Status::Interrupted && around.interrupt.is_some_and(|it| it.load(Relaxed));
+    if signalled && kill.is_none() && others.is_empty() {
+        return Ok(None);
+    }
+    let mut row = MutantRow {
+        killed: kill.is_some(),
+        seconds: hunt.seconds,
+        cases: hunt.cases,
+        about: Item::from(mutant).named().about().to_owned(),
+        harmless: mutant.harmless().map(str::to_owned),
+        property: kill.as_ref().map(|it| it.cause.property.clone()),
+        file: None,
+        source: kill.map(|it| it.source),
+        findings: others,
+        faults: hunt.faults,
+        mutant: id,
+    };
+    if let Some(folder) = around.folder {
+        let (stem, extension) = (format!("{}-{}", subject.info().name, row.mutant), subject.info().extension);
+        row.file =
+            row.source.as_ref().map(|it| folder.save_program("mutants", &stem, extension, it)).transpose()?;
+        save_programs(folder, subject, &mut row.findings, &mut row.faults)?;
+    }
+    Ok(Some(row))
+}

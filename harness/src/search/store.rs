@@ -1,0 +1,127 @@
+//! Keeping a hunt's record and its programs in a result folder, and taking one up again.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use super::SearchError;
+use crate::Subject;
+use crate::results::{Fault, FaultKind, Finding, Folder, FolderError, Hunt, Results};
+
+/// Saves the programs of findings and faults, and sets their `file`.
+pub(crate) fn save_programs(
+    folder: &Folder,
+    subject: &Subject,
+    findings: &mut [Finding],
+    faults: &mut [Fault],
+) -> Result<(), FolderError> {
+    let (calculus, extension) = (subject.info().name, subject.info().extension);
+    for finding in findings {
+        let stem = format!("{calculus}-{}", finding.bug().name());
+        finding.file = folder.save_program("findings", &stem, extension, &finding.source)?;
+    }
+    for fault in faults {
+        let kind = match fault.kind {
+            FaultKind::Panic => "panic",
+            FaultKind::Hang => "hang",
+            FaultKind::Replay => "replay",
+        };
+        fault.file =
+            folder.save_program("faults", &format!("{calculus}-{kind}"), extension, &fault.source)?;
+    }
+    Ok(())
+}
+
+fn files(hunt: &Hunt) -> impl Iterator<Item = PathBuf> {
+    hunt.findings.iter().map(|it| it.file.clone()).chain(hunt.faults.iter().map(|it| it.file.clone()))
+}
+
+/// One hunt's place in a folder.
+pub(super) struct Store<'a> {
+    folder: &'a Folder,
+    /// The files that its last checkpoint names.
+    own: BTreeSet<PathBuf>,
+    /// The files that other records name, or `None` if those could not all be read.
+    others: Option<BTreeSet<PathBuf>>,
+}
+
+impl<'a> Store<'a> {
+    /// Takes the place of `hunt`, which is new unless it is `resumed`.
+    pub fn open(folder: &'a Folder, hunt: &Hunt, resumed: bool) -> Result<Self, FolderError> {
+        if !resumed {
+            folder.retire_hunt(hunt.driver, &hunt.calculus)?;
+        }
+        let others = match Results::read(folder.path()) {
+            Ok(results) => {
+                let others = results
+                    .hunts
+                    .iter()
+                    .filter(|it| (it.driver, &it.calculus) != (hunt.driver, &hunt.calculus));
+                let rows = results.mutants.iter().flat_map(|it| &it.rows);
+                let met = rows.flat_map(|it| &it.findings).map(|it| it.file.clone());
+                Some(others.chain(&results.earlier).flat_map(files).chain(met).collect())
+            }
+            Err(FolderError::Empty { .. }) => Some(BTreeSet::new()),
+            Err(_) => None,
+        };
+        Ok(Self { folder, own: files(hunt).collect(), others })
+    }
+
+    /// Writes the programs, then the record, and only then removes the programs that it has replaced.
+    pub fn save(&mut self, subject: &Subject, hunt: &mut Hunt) -> Result<(), FolderError> {
+        save_programs(self.folder, subject, &mut hunt.findings, &mut hunt.faults)?;
+        self.folder.write_hunt(hunt)?;
+        let before = std::mem::replace(&mut self.own, files(hunt).collect());
+        for replaced in before.difference(&self.own) {
+            let ours = ["findings", "faults"]
+                .iter()
+                .any(|it| replaced.parent() == Some(&self.folder.path().join(it)));
+            if ours && self.others.as_ref().is_some_and(|others| !others.contains(replaced)) {
+                // A file that stays is only clutter.
+                let _ = std::fs::remove_file(replaced);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The first way in which the cases of two hunts of one seed would differ: what, and its two values.
+pub(crate) fn difference(one: &Hunt, other: &Hunt) -> Option<(&'static str, String, String)> {
+    let settings = |hunt: &Hunt| {
+        let own: Vec<_> = hunt.settings.iter().map(|(name, value)| format!("--{name} {value}")).collect();
+        [
+            ("rules", format!("the {}", hunt.rules)),
+            (
+                "strategy",
+                hunt.strategy
+                    .map_or("the mix of strategies".into(), |it| format!("--strategy {}", it.name())),
+            ),
+            ("fuel", format!("--fuel {}", hunt.fuel)),
+            ("checks", format!("--checks {}", hunt.checks.name())),
+            ("options", if own.is_empty() { "the default options".into() } else { own.join(" ") }),
+        ]
+    };
+    let mut pairs = settings(one).into_iter().zip(settings(other));
+    pairs.find(|(one, other)| one != other).map(|((what, one), (_, other))| (what, one, other))
+}
+
+/// Checks that going on from `saved` gives what an unbroken run of `wanted` would.
+pub(super) fn resumable(saved: &Hunt, wanted: &Hunt) -> Result<(), SearchError> {
+    let own = |hunt: &Hunt| {
+        let rules = hunt.rule_uses.iter().map(|it| 1 + it.premises.len()).sum::<usize>();
+        let declared = rules + hunt.properties.len() + hunt.features.len();
+        [
+            format!("--seed {}", hunt.seed),
+            hunt.shard.map_or("no --shard".into(), |it| format!("--shard {it}")),
+            format!("Soundstep {}", hunt.tool),
+            format!("a calculus that declares {declared} rules, premises, properties and features"),
+        ]
+    };
+    if saved.parts.len() > 1 || !saved.missing.is_empty() {
+        return Err(SearchError::Resume { saved: "a merge".into(), wanted: "one hunt".into() });
+    }
+    let shared = difference(saved, wanted).map(|(_, saved, wanted)| (saved, wanted));
+    match shared.or(own(saved).into_iter().zip(own(wanted)).find(|(one, other)| one != other)) {
+        Some((saved, wanted)) => Err(SearchError::Resume { saved, wanted }),
+        None => Ok(()),
+    }
+}
