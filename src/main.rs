@@ -1,3 +1,5 @@
 //! The `soundstep` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    soundstep::main(soundstep::calculi())
+}

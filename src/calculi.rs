@@ -1,0 +1,13 @@
+//! The calculi that Soundstep ships: one entry joins each to its theorems and its generator.
+
+use soundstep_harness::Subject;
+
+/// The calculi of this build. The first is the default.
+pub fn calculi() -> Vec<Subject> {
+    #[allow(unused_imports)]
+    use {soundstep_calculi as rules, soundstep_generators as cases, soundstep_invariants as checks};
+    vec![
+        #[cfg(feature = "imp-sigma")]
+        Subject::new(rules::imp_sigma::ImpSigma, checks::imp_sigma::Theorems, cases::imp_sigma::Programs),
+    ]
+}

@@ -1,0 +1,139 @@
+//! The command line. Each command has a file, with its flags and a `run` that gives the exit code.
+
+#[macro_use]
+mod output;
+
+mod check;
+mod completions;
+mod context;
+mod diagnostic;
+mod exit;
+mod flags;
+mod hunt;
+mod input;
+mod keep;
+mod mutants;
+mod replay;
+mod rules;
+mod run;
+mod shrink;
+pub(crate) mod summary;
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::builder::PossibleValuesParser;
+use clap::{CommandFactory, FromArgMatches};
+use soundstep_harness::calculus::Setting;
+use soundstep_harness::{Subject, guard, limits};
+
+use context::{Common, Context};
+use exit::{Error, Exit};
+
+const AFTER_HELP: &str = "\
+Example:
+  soundstep hunt --rules published --time 10s
+
+Exit codes:
+  0  nothing wrong
+  1  a property was violated, a corpus entry changed its result, or a mutant survived
+  2  bad usage, an unreadable file, a passed limit, a hunt that tested nothing, or a fault in Soundstep
+  3  the program was rejected: syntax or typing
+  4  the run ended in one of the calculus's own errors, or out of fuel";
+
+/// Runs programs by a paper's rules, checks its theorems after every step, and searches for
+/// programs that break them. It finds counterexamples; it does not prove.
+#[derive(clap::Parser)]
+#[command(name = "soundstep", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Check(check::Args),
+    Run(run::Args),
+    Hunt(hunt::Args),
+    Shrink(shrink::Args),
+    Replay(replay::Args),
+    Keep(keep::Args),
+    Rules(rules::Args),
+    Mutants(mutants::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn run(self, context: &Context) -> Result<Exit, Error> {
+        match self {
+            Self::Check(args) => args.run(context),
+            Self::Run(args) => args.run(context),
+            Self::Hunt(args) => args.run(context),
+            Self::Shrink(args) => args.run(context),
+            Self::Replay(args) => args.run(context),
+            Self::Keep(args) => args.run(context),
+            Self::Rules(args) => args.run(context),
+            Self::Mutants(args) => args.run(context),
+            Self::Completions(args) => args.run(context),
+        }
+    }
+}
+
+/// The calculi's own options, each once.
+fn settings(subjects: &[Subject]) -> Vec<&'static Setting> {
+    let mut all: Vec<_> = subjects.iter().flat_map(|subject| subject.info().settings).collect();
+    all.sort_by_key(|setting| setting.name);
+    all.dedup_by_key(|setting| setting.name);
+    all
+}
+
+/// The grammar of the command line, for a binary called `program` that has these calculi.
+fn grammar(subjects: &[Subject], program: &str) -> clap::Command {
+    let names: Vec<_> = subjects.iter().map(|subject| subject.info().name).collect();
+    let own = settings(subjects).into_iter().map(|setting| {
+        let flag = clap::Arg::new(setting.name).long(setting.name).help(setting.about).value_name("VALUE");
+        flag.global(true)
+            .help_heading(context::HEADING)
+            .value_parser(PossibleValuesParser::new(setting.values))
+    });
+    let rename = |command: clap::Command| {
+        let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        command.after_help(examples.replace("  soundstep ", &format!("  {program} ")))
+    };
+    rename(Cli::command().name(program.to_owned()).bin_name(program))
+        .mut_subcommands(rename)
+        .mut_arg("calculus", |flag| flag.value_parser(PossibleValuesParser::new(names)))
+        .args(own)
+}
+
+fn parse(subjects: Vec<Subject>, arguments: Vec<OsString>) -> Result<(Command, Context), clap::Error> {
+    let program = arguments.first().and_then(|path| Path::new(path).file_stem()?.to_str());
+    let program = program.unwrap_or("soundstep").to_owned();
+    let matches = grammar(&subjects, &program).try_get_matches_from(arguments)?;
+    let Cli { command, common } = Cli::from_arg_matches(&matches)?;
+    let given =
+        |setting: &Setting| Some((setting.name.to_owned(), matches.get_one::<String>(setting.name)?.clone()));
+    let settings = settings(&subjects).into_iter().filter_map(given).collect();
+    Ok((command, Context::new(subjects, common, settings, program)))
+}
+
+/// Runs the command line `arguments`, of which the first is the binary, and gives its exit code.
+pub fn run_command(subjects: Vec<Subject>, arguments: Vec<OsString>) -> u8 {
+    let (command, context) = match parse(subjects, arguments) {
+        Ok(parsed) => parsed,
+        Err(error) => {
+            // A closed pipe is no reason to fail `--help`.
+            let _ = error.print();
+            return if error.use_stderr() { Exit::Trouble } else { Exit::Fine }.code();
+        }
+    };
+    let result = limits::with_stack(|| guard::catch(|| command.run(&context)));
+    let result =
+        result.map_err(|error| Error::new(format!("cannot start a thread: {error}"))).and_then(|caught| {
+            let exit = caught.map_err(|panic| Error::new(format!("a fault in Soundstep: it {panic}")))??;
+            output::finish().map(|()| exit)
+        });
+    result.unwrap_or_else(Error::report).code()
+}

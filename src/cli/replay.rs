@@ -1,0 +1,119 @@
+//! `soundstep replay`.
+
+use std::path::{Path, PathBuf};
+
+use soundstep_harness::corpus::{self, Overrides};
+use soundstep_harness::limits::STACK_BYTES;
+use soundstep_harness::results::{self, Folder, Replay, ReplayRow, Verdict};
+
+use super::flags::Format;
+use super::{Context, Error, Exit, output, summary};
+
+/// Where the corpus is, unless a path is given.
+pub const DEFAULT_CORPUS: &str = "corpus";
+
+/// Check corpus entries against the result that each records
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  soundstep replay\n  soundstep replay soundstep-out/findings --rules repaired"
+)]
+pub struct Args {
+    /// Entries, or folders of them [default: corpus]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Keep the table in this result folder, for the report
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Text, or one JSON object an entry
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Args {
+    pub fn run(mut self, context: &Context) -> Result<Exit, Error> {
+        if self.paths.is_empty() {
+            if !Path::new(DEFAULT_CORPUS).is_dir() {
+                return Err(Error::new("there is no folder `corpus` here; name the entries to replay"));
+            }
+            self.paths.push(DEFAULT_CORPUS.into());
+        }
+        let replay = replay(context, &self.paths)?;
+        for row in &replay.rows {
+            match self.format {
+                Format::Text => say!("{}", line(row)),
+                Format::Json => output::json(row)?,
+            }
+        }
+        match self.format {
+            Format::Text => say!("{}", closing(&replay)),
+            Format::Json => note!("{}", closing(&replay)),
+        }
+        self.out.iter().try_for_each(|out| Folder::open(out)?.write_replay(&replay))?;
+        Ok(verdict(&replay))
+    }
+}
+
+/// Replays the entries at or below `paths`. In a folder, `--calculus` picks out that calculus's entries.
+pub fn replay(context: &Context, paths: &[PathBuf]) -> Result<Replay, Error> {
+    let (calculus, mut files) = (context.common.calculus.clone(), Vec::new());
+    let wanted = |file: &PathBuf| match (&calculus, corpus::Entry::read(file)) {
+        (Some(calculus), Ok(corpus::Entry { header: Some(header), .. })) => header.calculus == *calculus,
+        _ => true,
+    };
+    for path in paths {
+        let found = corpus::entries(&context.subjects, path);
+        let found = found.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
+        files.extend(found.into_iter().filter(|file| !path.is_dir() || wanted(file)));
+    }
+    let overrides =
+        Overrides { calculus, rules: context.given_rules()?, settings: context.given_settings.clone() };
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build()?;
+    let subjects = &context.subjects;
+    let rows = pool.install(|| corpus::replay(subjects, &files, &overrides));
+    Ok(Replay { format: results::FORMAT, tool: results::TOOL.to_owned(), rows })
+}
+
+const VERDICTS: [(Verdict, &str); 6] = [
+    (Verdict::StillFailing, "still failing"),
+    (Verdict::Unchanged, "unchanged"),
+    (Verdict::Fixed, "fixed"),
+    (Verdict::Changed, "changed"),
+    (Verdict::Unreadable, "unreadable"),
+    (Verdict::Skipped, "skipped"),
+];
+
+fn line(row: &ReplayRow) -> String {
+    let ReplayRow { expected, actual, .. } = row;
+    let status = VERDICTS.iter().find(|(it, _)| *it == row.status).map_or("", |(_, name)| name);
+    let result = match row.status {
+        Verdict::Fixed | Verdict::Changed => format!("it records {expected}; now: {actual}"),
+        _ => actual.clone(),
+    };
+    output::printable(&format!("{status:<13}  {}: {result}", row.file.display()))
+}
+
+/// The line below the table.
+pub fn closing(replay: &Replay) -> String {
+    let counts =
+        VERDICTS.map(|(verdict, name)| (replay.rows.iter().filter(|it| it.status == verdict).count(), name));
+    let counts: Vec<_> = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, name)| format!("{count} {name}"))
+        .collect();
+    match replay.rows.len() as u64 {
+        0 => "error: there is no entry to replay.".to_owned(),
+        files => format!("{}: {}.", summary::counted(files, "file"), counts.join(", ")),
+    }
+}
+
+/// The exit code for a replay.
+pub fn verdict(replay: &Replay) -> Exit {
+    let exits = replay.rows.iter().filter_map(|row| match row.status {
+        Verdict::StillFailing | Verdict::Unchanged => Some(Exit::Fine),
+        Verdict::Fixed | Verdict::Changed => Some(Exit::Violation),
+        Verdict::Unreadable => Some(Exit::Trouble),
+        Verdict::Skipped => None,
+    });
+    exits.max().unwrap_or(Exit::Trouble)
+}
