@@ -85,7 +85,7 @@ impl Generator<ImpSigma> for Programs {
     }
 
     fn fuel(&self) -> u64 {
-        1000
+        500
     }
 
     fn shrink<'a>(&'a self, program: &'a Program) -> Box<dyn Iterator<Item = Program> + 'a> {

@@ -8,7 +8,7 @@ use soundstep_calculi::imp_sigma::syntax::{Constant, Form, Label, Member, Name, 
 use soundstep_harness::Draw;
 
 use super::aims::Aim;
-use super::{any_label, any_name};
+use super::{LABELS, any_name, label};
 
 /// What binds a variable.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,12 +57,14 @@ pub(super) struct Builder<'a, 'b> {
     truths: Option<usize>,
     /// Whether a method may invoke any method of its self, and so run for ever.
     recursive: bool,
+    /// The label whose new method is being built. Any variable might lead back to it.
+    updating: Option<Label>,
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
     pub fn new(input: &'a mut Unstructured<'b>, lie: bool) -> Self {
-        let (truths, recursive) = (lie.then(|| input.below(40)), input.chance(8));
-        Self { input, scope: Vec::with_capacity(16), truths, recursive }
+        let (truths, recursive) = (lie.then(|| input.below(40)), input.chance(5));
+        Self { input, scope: Vec::with_capacity(16), truths, recursive, updating: None }
     }
 
     /// Makes some objects, works on them, and then reads them.
@@ -121,7 +123,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             Production::Introduce => self.introduce(aim, depth),
             Production::Path => self.path(|found| found.is_below(aim), depth)?.0.form,
             Production::Select => {
-                let label = any_label(self.input);
+                let label = label(self.input.below(LABELS.len()));
                 Form::Select(self.boxed(&Aim::with_only(label, aim.clone()), depth), label)
             }
             Production::Call => {
@@ -212,7 +214,10 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     fn update(&mut self, object: Term, whole: &Aim, depth: usize) -> Option<Form> {
         let component = self.input.pick(whole.components())?;
-        Some(Form::Update(Box::new(object), Box::new(self.member(whole, component, depth))))
+        let outer = self.updating.replace(component.0);
+        let member = self.member(whole, component, depth);
+        self.updating = outer;
+        Some(Form::Update(Box::new(object), Box::new(member)))
     }
 
     fn assign(&mut self, fits: impl Fn(&Aim) -> bool, depth: usize) -> Option<Form> {
@@ -326,23 +331,17 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 
     /// The ways on from a type. To keep most runs finite, a method invokes only the earlier labels of
-    /// its self, and a procedure, whose `arg` diverges until it is filled, is only called.
-    fn steps<'t>(
-        &self,
-        from: &'t Aim,
-        binder: Binder,
-        calls: bool,
-    ) -> impl Iterator<Item = (Step, &'t Aim)> + use<'t> {
-        let (recursive, signature) = (self.recursive, from.signature());
-        let finite = move |label| match binder {
-            Binder::This(own) => label < own,
-            Binder::Let | Binder::Parameter => signature.is_none() || label > Label::VAL,
+    /// its self, a new method avoids its own label, and a procedure's `arg`, which diverges, is not read.
+    fn steps<'t>(&self, from: &'t Aim, binder: Binder, calls: bool) -> impl Iterator<Item = (Step, &'t Aim)> {
+        let finite = move |label| {
+            let earlier = !matches!(binder, Binder::This(own) if label >= own);
+            self.recursive || (earlier && Some(label) != self.updating)
         };
-        let selections = from.components().iter().filter(move |&&(label, _)| recursive || finite(label));
-        let call = signature
-            .filter(|_| calls && (recursive || finite(Label::VAL) || !matches!(binder, Binder::This(_))));
-        selections
-            .map(|(label, found)| (Step::Select(*label), found))
-            .chain(call.map(|(_, to)| (Step::Call, to)))
+        let signature = from.signature();
+        let selections = from.components().iter().filter(move |&&(label, _)| {
+            finite(label) && (self.recursive || signature.is_none() || label > Label::VAL)
+        });
+        let call = signature.filter(|_| calls && finite(Label::VAL)).map(|(_, to)| (Step::Call, to));
+        selections.map(|(label, found)| (Step::Select(*label), found)).chain(call)
     }
 }

@@ -1,0 +1,88 @@
+//! imp-ς, through the harness.
+
+mod inference;
+mod input;
+mod properties;
+mod rules;
+
+use arbitrary::Unstructured;
+use soundstep_calculi::imp_sigma::ImpSigma;
+use soundstep_calculi::imp_sigma::syntax::Program;
+use soundstep_generators::imp_sigma::Programs;
+use soundstep_harness::outcome::Ground;
+use soundstep_harness::rules::RuleSet;
+use soundstep_harness::run::{Plan, Ran};
+use soundstep_harness::{Calculus, Generator, Oracle, Rejection, Rules, Stop, Strategy, Subject};
+use soundstep_invariants::imp_sigma::Theorems;
+
+fn subject() -> Subject {
+    Subject::new(ImpSigma, Theorems, Programs)
+}
+
+/// The repaired rules, or those with the one mutant or erratum that `switch` names.
+fn rules(switch: &str) -> Rules {
+    let (subject, set) = (subject(), RuleSet::default());
+    let catalogue = subject.catalogue();
+    subject.rules(&match (switch, catalogue.erratum(switch)) {
+        ("", _) => set,
+        (_, Some(erratum)) => set.with_erratum(erratum),
+        _ => set.with_mutant(catalogue.mutant(switch).expect(switch)),
+    })
+}
+
+fn parse(source: &str) -> Program {
+    ImpSigma.parse(source).unwrap().expect(source)
+}
+
+fn refusal(rejection: &Rejection) -> String {
+    match rejection.ground() {
+        Ground::Premise(premise) => format!("rejected by {}", subject().catalogue().id(premise)),
+        _ => rejection.message(subject().catalogue()),
+    }
+}
+
+/// The value, or else the cause of the run's end.
+fn ending(ran: Ran) -> String {
+    let subject = subject();
+    match ran.end {
+        Ok(()) => ran.answer.value.unwrap(),
+        Err(Stop::Violation(violation)) => {
+            let (rule, premise) = (violation.rule.map(Into::into), violation.premise.map(Into::into));
+            let cause = [Some(violation.property.item()), rule, premise].into_iter().flatten();
+            cause.map(|item| subject.catalogue().id(item)).collect::<Vec<_>>().join(" ")
+        }
+        Err(Stop::Limit(limit)) => limit.to_string(),
+        Err(other) => format!("{other:?}"),
+    }
+}
+
+fn outcome_with(switch: &str, source: &str, fuel: u64, lemmas: bool) -> String {
+    let (subject, rules) = (subject(), rules(switch));
+    let program = subject.engine().parse(source).unwrap();
+    let ran = program
+        .and_then(|program| subject.engine().run(&program, &rules, Plan { lemmas, ..Plan::new(fuel) }));
+    ran.map_or_else(|rejection| refusal(&rejection), ending)
+}
+
+fn outcome(source: &str) -> String {
+    outcome_with("", source, 10_000_000, true)
+}
+
+fn untyped(switch: &str, source: &str) -> String {
+    let subject = subject();
+    let program = subject.engine().parse(source).unwrap().unwrap();
+    ending(subject.engine().run_untyped(&program, &rules(switch), Plan::new(1000)))
+}
+
+/// Bytes that depend on the seed alone.
+fn bytes(seed: u64) -> Vec<u8> {
+    let mix = |word: u64| (word ^ (word >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    (0..96)
+        .flat_map(|word| mix(mix((seed * 96 + word).wrapping_mul(0x9e37_79b9_7f4a_7c15))).to_be_bytes())
+        .collect()
+}
+
+/// A generated program. A near miss is kept even if it is ill typed.
+fn generated(strategy: Strategy, seed: u64) -> Program {
+    Programs.generate(strategy, &mut Unstructured::new(&bytes(seed)), &Oracle::new(&|_| true)).unwrap()
+}
