@@ -1,4 +1,20 @@
-//! Soundstep tests the metatheory of a language.
+//! Soundstep tests the metatheory of a language. It runs programs by the language's own rules, checks
+//! its theorems after every step, and searches for programs that break them. It does not prove.
+//!
+//! To bring a calculus of your own, implement three traits and join them in a [`Subject`]:
+//!
+//! | trait | you write | optional |
+//! | --- | --- | --- |
+//! | [`Calculus`] | the syntax, a printer and the type checker | a parser |
+//! | [`Theory`] | a loop that takes steps and checks the theorems | incremental checks, and a [`View`] for traces |
+//! | [`Generator`] | programs, made from random bytes through [`Draw`] | near misses, a shrinker and an enumeration |
+//!
+//! Name the rules, premises, properties and planted mistakes with [`declare!`]. Then [`main`] is the
+//! whole command line, and [`testing::Search`] hunts from a `#[test]`. The repository's
+//! `docs/tutorial.md` builds a complete example.
+//!
+//! What is documented here keeps working in later releases. The `soundstep-*` crates, and anything
+//! hidden from these pages, are internal.
 
 mod calculi;
 mod cli;
@@ -9,7 +25,18 @@ use std::process::ExitCode;
 pub use calculi::calculi;
 #[doc(hidden)]
 pub use cli::run_command;
-pub use soundstep_harness::Subject;
+
+/// The bytes from which a [`Generator`] draws its choices.
+pub use arbitrary::Unstructured;
+#[doc(inline)]
+pub use soundstep_harness::{
+    Answer, Calculus, Catalogue, Checks, Discard, Draw, Erratum, Feature, Generator, Info, Judgment, Limit,
+    Map, Oracle, Premise, Property, Rejection, Rule, Rules, Run, Slip, Span, Stop, Store, Strategy, Subject,
+    Theory, View, Violation,
+    calculus::Setting,
+    declare,
+    view::{Line, Shape},
+};
 
 /// The whole command line, for these calculi. The first is the default.
 ///

@@ -357,12 +357,11 @@ impl Generator<Stlc> for Terms {
         &self,
         how: Strategy,
         input: &mut Unstructured<'_>,
-        oracle: &Oracle<'_, Term>,
+        _: &Oracle<'_, Term>,
     ) -> Result<Term, Discard> {
         let (wanted, depth) = (any_type(input, 1), input.between(1, 4));
         let lies = if how == Strategy::NearMiss { 15 } else { 0 };
-        let term = Builder { input, env: Vec::new(), lies }.term(&wanted, depth);
-        if lies == 0 || oracle.accepts(&term) { Ok(term) } else { Err(Discard::because("ill typed")) }
+        Ok(Builder { input, env: Vec::new(), lies }.term(&wanted, depth))
     }
 }
 
@@ -372,4 +371,11 @@ fn stlc() -> Subject {
 
 fn main() -> ExitCode {
     soundstep::main([stlc()])
+}
+
+#[test]
+fn the_rules_are_sound_and_every_bug_is_found() {
+    let search = soundstep::testing::Search::new(&stlc()).cases(20_000);
+    search.run().assert_sound();
+    search.assert_mutants_killed();
 }

@@ -47,6 +47,7 @@ impl Rejection {
     }
 
     /// On what ground the program was refused.
+    #[doc(hidden)]
     pub fn ground(&self) -> Ground {
         self.0.0
     }
@@ -62,6 +63,7 @@ impl Rejection {
     }
 
     /// The whole message, on one line.
+    #[doc(hidden)]
     pub fn message(&self, catalogue: &Catalogue) -> String {
         let premise = match self.ground() {
             Ground::Syntax => return self.detail().to_owned(),

@@ -11,10 +11,13 @@ pub struct View {
     /// What that became. At the start it is the whole term.
     pub result: String,
     /// The stores.
+    #[doc(hidden)]
     pub stores: Vec<Table>,
     /// The boxes of the drawing.
+    #[doc(hidden)]
     pub nodes: Vec<Node>,
     /// The arrows of the drawing.
+    #[doc(hidden)]
     pub edges: Vec<Edge>,
 }
 

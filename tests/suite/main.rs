@@ -3,3 +3,5 @@
 mod support;
 
 mod commands;
+#[cfg(feature = "imp-sigma")]
+mod imp_sigma;

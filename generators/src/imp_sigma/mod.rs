@@ -59,21 +59,15 @@ impl Generator<ImpSigma> for Programs {
         &self,
         strategy: Strategy,
         input: &mut Unstructured<'_>,
-        oracle: &Oracle<'_, Program>,
+        _: &Oracle<'_, Program>,
     ) -> Result<Program, Discard> {
-        if strategy != Strategy::NearMiss {
-            return Ok(program(Builder::new(input, false).program()));
-        }
-        let term = if input.chance(30) {
-            let mut term = Builder::new(input, false).program();
+        let near_miss = strategy == Strategy::NearMiss;
+        let edited = near_miss && input.chance(30);
+        let mut term = Builder::new(input, near_miss && !edited).program();
+        if edited {
             edit::once(&mut term, input);
-            term
-        } else {
-            Builder::new(input, true).program()
-        };
-        Some(program(term))
-            .filter(|it| oracle.accepts(it))
-            .ok_or(Discard::because("the near miss is ill typed"))
+        }
+        Ok(program(term))
     }
 
     fn mix(&self) -> &[(Strategy, u32)] {
@@ -99,7 +93,7 @@ impl Generator<ImpSigma> for Programs {
     }
 }
 
-/// A well-typed program, for quickcheck. It shrinks to programs that need not be well typed.
+/// A well-typed program, for quickcheck. The smaller ones that it offers need not be well typed.
 #[derive(Debug, Clone)]
 pub struct WellTyped(pub Program);
 

@@ -90,6 +90,7 @@ fn bump(cell: &Cell<u64>) {
 
 impl Rules {
     /// Puts `set` in force, with every count at zero. Rejections carry their explanation.
+    #[doc(hidden)]
     pub fn new(catalogue: &Catalogue, set: &RuleSet) -> Self {
         let slots = catalogue.items().iter().map(|item| item.named().slot());
         let mut counters: Box<[Counter]> =
@@ -105,6 +106,7 @@ impl Rules {
     }
 
     /// The same rules for a search, in which a rejection builds no text.
+    #[doc(hidden)]
     pub fn quiet(self) -> Self {
         Self { explaining: false, ..self }
     }

@@ -73,6 +73,7 @@ impl Catalogue {
     }
 
     /// The item's name in flags, messages and results.
+    #[doc(hidden)]
     pub fn id(&self, item: impl Into<Item>) -> String {
         let item = item.into();
         let renamed = self.renamed.iter().find(|(other, _)| *other == item);
@@ -86,31 +87,37 @@ impl Catalogue {
     }
 
     /// Every item, with each premise after its rule.
+    #[doc(hidden)]
     pub fn items(&self) -> &[Item] {
         &self.items
     }
 
     /// The rules.
+    #[doc(hidden)]
     pub fn rules(&self) -> impl Iterator<Item = &'static Rule> {
         self.items.iter().filter_map(|item| if let Item::Rule(it) = item { Some(*it) } else { None })
     }
 
     /// The invariants, theorems and lemmas.
+    #[doc(hidden)]
     pub fn properties(&self) -> impl Iterator<Item = &'static Property> {
         self.items.iter().filter_map(|item| if let Item::Property(it) = item { Some(*it) } else { None })
     }
 
     /// The errata.
+    #[doc(hidden)]
     pub fn errata(&self) -> impl Iterator<Item = &'static Erratum> {
         self.items.iter().filter_map(|item| if let Item::Erratum(it) = item { Some(*it) } else { None })
     }
 
     /// The features.
+    #[doc(hidden)]
     pub fn features(&self) -> impl Iterator<Item = &'static Feature> {
         self.items.iter().filter_map(|item| if let Item::Feature(it) = item { Some(*it) } else { None })
     }
 
     /// Every premise that can be dropped, and every slip.
+    #[doc(hidden)]
     pub fn mutants(&self) -> impl Iterator<Item = Mutant> {
         self.items.iter().filter_map(|&item| match item {
             Item::Premise(premise) if !matches!(premise.named().note(), Note::Fixed(_)) => {
@@ -122,11 +129,13 @@ impl Catalogue {
     }
 
     /// The erratum with this id.
+    #[doc(hidden)]
     pub fn erratum(&self, id: &str) -> Option<&'static Erratum> {
         self.errata().find(|&erratum| self.id(erratum) == id)
     }
 
     /// The mutant with this id.
+    #[doc(hidden)]
     pub fn mutant(&self, id: &str) -> Option<Mutant> {
         self.mutants().find(|&mutant| self.id(mutant) == id)
     }

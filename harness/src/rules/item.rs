@@ -84,6 +84,7 @@ impl Rule {
     }
 
     /// Which judgment the rule belongs to.
+    #[doc(hidden)]
     pub fn kind(&self) -> RuleKind {
         self.kind
     }
@@ -141,6 +142,7 @@ impl Property {
     }
 
     /// When the property is checked.
+    #[doc(hidden)]
     pub fn kind(&self) -> PropertyKind {
         self.kind
     }
@@ -195,12 +197,14 @@ macro_rules! items {
         $(
             impl $type {
                 /// This, as an entry of a catalogue.
+                #[doc(hidden)]
                 pub const fn item(&'static self) -> Item {
                     Item::$type(self)
                 }
 
                 /// The item's description and note.
                 #[inline]
+                #[doc(hidden)]
                 pub fn named(&self) -> &Named {
                     &self.named
                 }

@@ -1,5 +1,6 @@
 //! Each property fails when it should, and the incremental check agrees with the full one.
 
+use soundstep::testing::Search;
 use soundstep_calculi::imp_sigma::ImpSigma;
 use soundstep_calculi::imp_sigma::types::Type;
 use soundstep_generators::imp_sigma::Programs;
@@ -39,6 +40,18 @@ fn each_classic_mistake_breaks_the_property_that_it_should() {
         assert_eq!(outcome_with(mutant, source, 1000, false), cause, "{mutant}");
         assert_ne!(outcome(source), cause);
     }
+}
+
+#[test]
+fn a_hunt_finds_nothing_and_reaches_every_rule_and_property() {
+    let found = Search::new(&subject()).cases(5_000).run();
+    found.assert_sound();
+    assert_eq!(found.gaps(), [""; 0]);
+}
+
+#[test]
+fn every_mutant_is_killed() {
+    Search::new(&subject()).cases(20_000).assert_mutants_killed();
 }
 
 #[test]
