@@ -1,0 +1,75 @@
+//! Γ ⊢ s.
+
+use soundstep_harness::Judgment;
+
+use super::rules::{LoopNarrows, TSCond, TSExp, TSFor, TSPrint, TSSkip};
+use super::{Checker, Environment};
+use crate::relj::{Block, Expr, Loop, Stmt, Type, Types};
+
+impl<E: Environment> Checker<'_, E> {
+    /// P, Γ, σ ⊢ s, for a sequence: each statement is well typed, and so is its empty end.
+    pub fn statements<'s>(&mut self, statements: impl IntoIterator<Item = &'s Stmt>) -> Judgment<()> {
+        statements.into_iter().try_for_each(|statement| self.statement(statement))?;
+        self.rules.apply(&TSSkip);
+        Ok(())
+    }
+
+    /// Whether `statement`, in which the hole has the types `hole`, is well typed.
+    pub fn plugged_statement(&mut self, statement: &Stmt, hole: Judgment<Types>) -> Judgment<()> {
+        self.hole = hole;
+        self.statement(statement)
+    }
+
+    fn statement(&mut self, statement: &Stmt) -> Judgment<()> {
+        match statement {
+            Stmt::Skip => self.statements([]),
+            Stmt::Expr(e) => self.expression(e),
+            Stmt::Print(e) => self.print(e),
+            Stmt::If(condition, branches) => self.conditional(condition, branches),
+            Stmt::For(set, each) => self.iteration(set, each),
+        }
+    }
+
+    /// TSExp: the expression has some type.
+    fn expression(&mut self, e: &Expr) -> Judgment<()> {
+        self.rules.apply(&TSExp);
+        let typed = self.types(e).map(drop);
+        self.derive(&TSExp::expression, typed)
+    }
+
+    /// TSPrint.
+    fn print(&mut self, e: &Expr) -> Judgment<()> {
+        self.rules.apply(&TSPrint);
+        let e = self.operand(e)?;
+        self.printable(&TSPrint::printable, &e)
+    }
+
+    /// TSCond: the condition is a boolean, and both branches are well typed.
+    fn conditional(&mut self, condition: &Expr, [s1, s2]: &[Block; 2]) -> Judgment<()> {
+        self.rules.apply(&TSCond);
+        let types = self.types(condition)?;
+        self.expect(&TSCond::boolean, condition.span, &types, Type::Boolean)?;
+        let first = self.statements(s1);
+        self.derive(&TSCond::then_branch, first)?;
+        let second = self.statements(s2);
+        self.derive(&TSCond::else_branch, second)
+    }
+
+    /// TSFor: e : `set<n₁>`, n₁ ≤ n, x ∉ dom(Γ), and Γ[x ↦ n] ⊢ s.
+    fn iteration(&mut self, set: &Expr, each: &Loop) -> Judgment<()> {
+        self.rules.apply(&TSFor);
+        let (x, n) = (each.variable, Type::Named(each.element));
+        let types = self.types(set)?;
+        let mut n1 = self.find(&TSFor::set, set.span, &types, |t| t.element().map(Type::Named))?;
+        if self.rules.slipped(&LoopNarrows) && n1.meets(self.world.supertypes(n)) {
+            n1 = Types::only(n);
+        }
+        self.expect(&TSFor::element, set.span, &n1, n)?;
+        let detail = || format!("`{}` is", self.tables.printer().variable(x));
+        self.rules.explained(&TSFor::fresh, each.span, self.lookup(x).is_none(), detail)?;
+        self.bound.push((x, n));
+        let body = self.statements(&each.body);
+        self.bound.pop();
+        self.derive(&TSFor::body, body)
+    }
+}
