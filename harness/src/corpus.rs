@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use rayon::prelude::*;
 
-use crate::guard::{self, Pulse};
+use crate::guard::{self, PATIENCE, Pulse};
 use crate::header::{Expected, Header, HeaderError};
 use crate::outcome::Ground;
 use crate::results::{
@@ -153,7 +153,15 @@ fn replay_one(subjects: &[Subject], file: &Path, overrides: &Overrides) -> Repla
         let Some(subject) = subjects.iter().find(|it| it.info().name == row.calculus) else {
             return Ok((Verdict::Skipped, format!("this build has no calculus `{}`", row.calculus)));
         };
-        Ok(match guard::catch(|| entry.result(subject, &Pulse::default())) {
+        let subject = subject.clone();
+        let run = move || guard::catch(|| entry.result(&subject, &Pulse::default()));
+        // A saved hang may well hang again. Any other entry may take as long as its fuel allows.
+        let ended =
+            if expected.outcome == Outcome::Fault { guard::within(PATIENCE, run) } else { Some(run()) };
+        let Some(ended) = ended else {
+            return Ok((Verdict::StillFailing, format!("it ran for more than {PATIENCE:?}")));
+        };
+        Ok(match ended {
             Ok(Err(stale @ EntryError::Stale)) => (Verdict::Changed, stale.to_string()),
             Ok(actual) => actual.map(|actual| (verdict(&expected, &actual), actual.to_string()))?,
             Err(panic) if expected.outcome == Outcome::Fault => (Verdict::StillFailing, panic.to_string()),

@@ -8,6 +8,9 @@ use std::time::{Duration, Instant};
 
 use crate::limits::STACK_BYTES;
 
+/// By default, a case that runs for longer has hung.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
+
 /// A panic that was caught.
 #[derive(Debug, Clone, Default, PartialEq, Eq, thiserror::Error)]
 #[error("panicked at {place}: {message}")]

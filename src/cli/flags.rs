@@ -39,6 +39,10 @@ pub fn count(text: &str) -> Result<u64, String> {
     number.ok_or_else(|| "expected a whole number, such as 5000".to_owned())
 }
 
+fn fuel(text: &str) -> Result<u64, String> {
+    Some(count(text)?).filter(|&it| it > 0).ok_or_else(|| "a case with no step tests nothing".to_owned())
+}
+
 /// Reads a number of threads.
 pub fn jobs(text: &str) -> Result<NonZeroUsize, String> {
     let number = text.parse().ok().filter(|it: &NonZeroUsize| it.get() <= 1024);
@@ -94,7 +98,7 @@ pub struct SearchFlags {
     #[arg(long, value_name = "NAME", value_parser = named(Strategy::ALL, Strategy::name))]
     pub strategy: Option<Strategy>,
     /// The step budget of a case [default: the calculus's own]
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N", value_parser = fuel)]
     pub fuel: Option<u64>,
     /// How the theorems are checked [default: incremental]
     #[arg(long, value_name = "HOW", value_parser = checks())]

@@ -126,7 +126,7 @@ pub fn print(hunt: &Hunt, format: Format) -> Result<(), Error> {
         Format::Text => say!("{}", summary::hunt(hunt)),
         Format::Json => {
             output::json(hunt)?;
-            if verdict(hunt) == Exit::Trouble {
+            if verdict(hunt) == Exit::Trouble || !hunt.missing.is_empty() {
                 note!("error: {}: {}", hunt.calculus, summary::verdict(hunt));
             }
         }
@@ -138,7 +138,7 @@ pub fn print(hunt: &Hunt, format: Format) -> Result<(), Error> {
 pub fn verdict(hunt: &Hunt) -> Exit {
     if !hunt.findings.is_empty() {
         Exit::Violation
-    } else if !hunt.faults.is_empty() || hunt.tested() == 0 {
+    } else if !hunt.faults.is_empty() || !hunt.missing.is_empty() || hunt.tested() == 0 {
         Exit::Trouble
     } else {
         Exit::Fine

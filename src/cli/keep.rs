@@ -29,6 +29,9 @@ pub struct Args {
     format: Format,
 }
 
+/// A finding's file, and its text if that could be read.
+type Candidate = (PathBuf, Result<Entry, EntryError>);
+
 impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let (mut corpus, mut exit) = (Corpus::open(&context.subjects, &self.corpus)?, Exit::Fine);
@@ -51,7 +54,7 @@ impl Args {
     }
 
     /// The findings at `path`, each with its file.
-    fn findings(&self, path: &Path) -> Result<Vec<(PathBuf, Result<Entry, EntryError>)>, Error> {
+    fn findings(&self, path: &Path) -> Result<Vec<Candidate>, Error> {
         if !path.is_dir() {
             return Ok(vec![(path.to_owned(), Entry::read(path))]);
         }

@@ -12,6 +12,7 @@ mod flags;
 mod hunt;
 mod input;
 mod keep;
+mod merge;
 mod mutants;
 mod replay;
 mod rules;
@@ -62,6 +63,7 @@ enum Command {
     Keep(keep::Args),
     Rules(rules::Args),
     Mutants(mutants::Args),
+    Merge(merge::Args),
     Completions(completions::Args),
 }
 
@@ -76,6 +78,7 @@ impl Command {
             Self::Keep(args) => args.run(context),
             Self::Rules(args) => args.run(context),
             Self::Mutants(args) => args.run(context),
+            Self::Merge(args) => args.run(context),
             Self::Completions(args) => args.run(context),
         }
     }

@@ -95,7 +95,14 @@ pub fn verdict(hunt: &Hunt) -> String {
     let off = if hunt.checks == Checks::Off { ", with the checks off" } else { "" };
     let faults =
         if faults > 0 { format!(", and {} in Soundstep", counted(faults, "fault")) } else { String::new() };
-    format!("{text}{off}{faults}.")
+    let undecided = match hunt.undecided.values().sum() {
+        0 => String::new(),
+        cases => format!(" {} had no verdict.", counted(cases, "case")),
+    };
+    let shards =
+        list(hunt.missing.iter().map(|it| format!("shard {} of seed {}", it.shard, it.seed)).collect());
+    let missing = if shards.is_empty() { shards } else { format!(" The merge is missing {shards}.") };
+    format!("{text}{off}{faults}.{undecided}{missing}")
 }
 
 /// All of a hunt: its findings and faults, then its counts, then its verdict.
@@ -105,9 +112,14 @@ pub fn hunt(hunt: &Hunt) -> String {
     let status = match hunt.status {
         Status::Complete => "",
         Status::StoppedAtFirst => " (stopped at the first finding)",
+        Status::Interrupted | Status::Running if hunt.parts.len() > 1 => " (part of it was interrupted)",
         Status::Interrupted | Status::Running => " (interrupted; --resume goes on)",
     };
-    lines.push(format!("{}, {}, seed {}{shard}{status}", hunt.calculus, hunt.rules, hunt.seed));
+    let seeds = match hunt.parts.chunk_by(|a, b| a.seed == b.seed).count() {
+        0 | 1 => format!("seed {}", hunt.seed),
+        seeds => format!("{seeds} seeds"),
+    };
+    lines.push(format!("{}, {}, {seeds}{shard}{status}", hunt.calculus, hunt.rules));
     let (runs, time) = (hunt.outcomes.values().sum::<u64>(), hunt.seconds);
     let enumerated = hunt.enumerated.as_ref().map(|it| match (it.size, it.exhausted) {
         (Some(size), false) => format!("every program up to size {size}"),

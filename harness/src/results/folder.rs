@@ -14,7 +14,7 @@ const EARLIER: &str = "earlier";
 const NIGHT: &str = "nightly.json";
 const REPLAY: &str = "replay.json";
 /// Starts the name of a file that is still being written.
-const PARTIAL: &str = ".partial-";
+const PARTIAL: &str = ".soundstep-partial-";
 
 /// Why a result folder could not be used.
 #[derive(Debug, thiserror::Error)]
@@ -173,6 +173,16 @@ impl Results {
     }
 }
 
+/// Removes the files that a killed run was writing. One that stays is only clutter.
+fn sweep(path: &Path) {
+    let folders = ["", "findings", "faults", "mutants"].map(|it| fs::read_dir(path.join(it)));
+    for entry in folders.into_iter().flatten().flatten().flatten() {
+        if entry.file_name().as_encoded_bytes().starts_with(PARTIAL.as_bytes()) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
 /// A result folder that this process alone may write, until the value is dropped.
 #[derive(Debug)]
 pub struct Folder {
@@ -187,8 +197,10 @@ impl Folder {
             .and_then(|()| File::options().create(true).append(true).open(path.join(LOCK)))
             .map_err(|error| FolderError::writing(path, error))?;
         // Some network file systems have no locks, and a cluster's hunt must still run there.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(FolderError::InUse { path: path.into() });
+        match lock.try_lock() {
+            Ok(()) => sweep(path),
+            Err(TryLockError::WouldBlock) => return Err(FolderError::InUse { path: path.into() }),
+            Err(TryLockError::Error(_)) => {}
         }
         Ok(Self { path: path.into(), _lock: lock })
     }
@@ -207,7 +219,12 @@ impl Folder {
         extension: &str,
         source: &str,
     ) -> Result<PathBuf, FolderError> {
-        let path = self.path.join(kind).join(program_name(stem, extension, source));
+        self.copy_program(kind, Path::new(&program_name(stem, extension, source)), source)
+    }
+
+    /// Saves a program under the name that `file` has in another result folder.
+    pub fn copy_program(&self, kind: &str, file: &Path, source: &str) -> Result<PathBuf, FolderError> {
+        let path = self.path.join(kind).join(file.file_name().unwrap_or("program".as_ref()));
         if !fs::read(&path).is_ok_and(|saved| saved == source.as_bytes()) {
             write_atomically(&path, source.as_bytes())?;
         }

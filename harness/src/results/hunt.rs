@@ -113,6 +113,8 @@ pub struct Shard {
 impl Shard {
     /// All the cases.
     pub const WHOLE: Self = Self { index: 0, count: 1 };
+    /// A merge lists each shard that it lacks.
+    const MOST: u64 = 100_000;
 
     /// Which share it is, from 0.
     pub fn index(self) -> u64 {
@@ -122,6 +124,11 @@ impl Shard {
     /// How many shares there are.
     pub fn count(self) -> u64 {
         self.count
+    }
+
+    /// This shard and its fellows, in order.
+    pub fn all(self) -> impl Iterator<Item = Self> {
+        (0..self.count).map(move |index| Self { index, ..self })
     }
 
     /// The number of the shard's case at `position`.
@@ -147,6 +154,9 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self, String> {
         let numbers = text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse::<u32>().ok()?)));
         match numbers.map(|(index, count)| (index, u64::from(count))) {
+            Some((_, count)) if count > Self::MOST => {
+                Err(format!("there may be at most {} shards", Self::MOST))
+            }
             Some((index, count)) if index < count => Ok(Self { index, count }),
             Some((_, 0)) => Err("there must be at least one shard".to_owned()),
             Some((_, count)) => Err(format!("shards count from 0, so the last is {}/{count}", count - 1)),
@@ -184,6 +194,16 @@ pub struct Part {
     pub shard: Shard,
     /// How many of its cases.
     pub cases: u64,
+}
+
+impl Part {
+    /// The flags with which a hunt runs just these cases.
+    pub fn flags(&self) -> String {
+        let cases = self.cases.checked_sub(1).map_or(0, |last| self.shard.case(last) + 1);
+        let shard =
+            if self.shard == Shard::WHOLE { String::new() } else { format!(" --shard {}", self.shard) };
+        format!("--seed {} --cases {cases}{shard}", self.seed)
+    }
 }
 
 /// How a premise was used.
@@ -377,6 +397,21 @@ impl Hunt {
     pub fn tested(&self) -> u64 {
         use Outcome::*;
         [Value, Error, OutOfFuel, Violation].iter().filter_map(|it| self.outcomes.get(it)).sum()
+    }
+
+    /// The ids of all that its calculus declares, in order.
+    pub(crate) fn declared(&self) -> Vec<&str> {
+        let rules = self.rule_uses.iter().flat_map(|it| it.premises.iter().map(|it| &it.id).chain([&it.id]));
+        let others = self.properties.iter().map(|it| &it.id).chain(self.features.iter().map(|it| &it.id));
+        rules.chain(others).map(String::as_str).collect()
+    }
+
+    /// Adds the present to the plot of coverage.
+    pub(crate) fn sample(&mut self) {
+        let sample = Sample { seconds: self.seconds, cases: self.cases, covered: self.covered() };
+        if self.samples.last() != Some(&sample) {
+            self.samples.push(sample);
+        }
     }
 
     /// For each point of coverage, whether it was reached: each rule applied, each premise held and

@@ -12,7 +12,7 @@ use super::store::{Store, resumable};
 use super::tally::{Tally, blank};
 use super::{Search, SearchError, Surroundings, Until, shell_command};
 use crate::Subject;
-use crate::results::{Budget, Bug, Fault, FaultKind, Finding, FolderError, Hunt, Part, Sample, Status};
+use crate::results::{Budget, Bug, Fault, FaultKind, Finding, FolderError, Hunt, Part, Status};
 
 const TICK: Duration = Duration::from_millis(20);
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
@@ -116,7 +116,7 @@ impl Campaign<'_> {
             }
             match crew.listen(TICK)? {
                 Some(News::Tally(tally)) => self.count(tally),
-                Some(News::Shrunk(group, case, shrunk)) => self.replace(&group, case, *shrunk),
+                Some(News::Shrunk(group, case, shrunk)) => self.replace(&group, case, shrunk),
                 Some(News::Finished) | None => {}
             }
         }
@@ -128,7 +128,7 @@ impl Campaign<'_> {
         }
         let whole = interrupted.is_none() || self.hunt.cases >= end;
         self.hunt.status = self.last.unwrap_or(if whole { Status::Complete } else { Status::Interrupted });
-        self.sample();
+        self.hunt.sample();
         self.save();
         Ok(())
     }
@@ -143,16 +143,8 @@ impl Campaign<'_> {
             self.ledger.absorb(tally.ledger);
             self.urgent |= self.ledger.len() > known;
             if self.hunt.covered() > covered {
-                self.sample();
+                self.hunt.sample();
             }
-        }
-    }
-
-    fn sample(&mut self) {
-        let sample =
-            Sample { seconds: self.hunt.seconds, cases: self.hunt.cases, covered: self.hunt.covered() };
-        if self.hunt.samples.last() != Some(&sample) {
-            self.hunt.samples.push(sample);
         }
     }
 
@@ -193,13 +185,10 @@ impl Campaign<'_> {
         let (hunt, search, shard) = (&mut self.hunt, &self.cases.search, self.cases.shard);
         self.ledger.write(hunt);
         hunt.coverage = hunt.rule_uses.iter().map(|it| (it.id.clone(), it.held)).collect();
-        hunt.parts = vec![Part { seed: search.seed, shard, cases: hunt.cases }];
-        let cases = hunt.cases.checked_sub(1).map_or(0, |last| shard.case(last) + 1);
-        let mut words = vec![search.program.clone(), "hunt".to_owned(), hunt.calculus.clone()];
-        words.extend(search.flags());
-        words.extend(["--seed".to_owned(), search.seed.to_string(), "--cases".to_owned(), cases.to_string()]);
-        words.extend(search.shard.iter().flat_map(|shard| ["--shard".to_owned(), shard.to_string()]));
-        hunt.command = shell_command(words);
+        let part = Part { seed: search.seed, shard, cases: hunt.cases };
+        let start = [search.program.clone(), "hunt".to_owned(), hunt.calculus.clone()];
+        hunt.command = format!("{} {}", shell_command(start.into_iter().chain(search.flags())), part.flags());
+        hunt.parts = vec![part];
         self.urgent = false;
         if let Some(Err(error)) = self.store.as_mut().map(|store| store.save(&self.cases.subject, hunt)) {
             self.unsaved.get_or_insert(error);

@@ -29,11 +29,11 @@ pub(super) enum News {
     /// A worker has no more to claim.
     Finished,
     /// The shrinking of this case has ended.
-    Shrunk(Bug, u64, Box<Shrunk>),
+    Shrunk(Bug, u64, Shrunk),
 }
 
 pub(super) enum Shrunk {
-    Done(Minimised),
+    Done(Box<Minimised>),
     /// The case did not fail when it was run again.
     Vanished,
     Panicked(Panic),
@@ -75,7 +75,9 @@ impl Desk {
             self.swap(Some(batch.clone()));
             let began = Instant::now();
             let tally = worker.run(&batch, &queue.end);
-            if self.swap(None).is_none() || news.send(News::Tally(Box::new(tally))).is_err() {
+            // A run that was cut has no outcome to count.
+            let ours = self.swap(None).is_some() && !self.pulse.cancelled();
+            if !ours || news.send(News::Tally(Box::new(tally))).is_err() {
                 return;
             }
             size =
@@ -163,9 +165,9 @@ impl Crew {
             Some(Shrinking { group: group.clone(), case, pulse: pulse.clone(), watch: Watch::new() });
         let (cases, news) = (self.cases.clone(), self.sender.clone());
         let work = move || {
-            let shrunk = guard::catch(|| minimise(&cases, &group, case, &pulse));
+            let shrunk = guard::catch(|| minimise(&cases, &group, case, &pulse).map(Box::new));
             let shrunk = shrunk.map_or_else(Shrunk::Panicked, |it| it.map_or(Shrunk::Vanished, Shrunk::Done));
-            let _ = news.send(News::Shrunk(group, case, Box::new(shrunk)));
+            let _ = news.send(News::Shrunk(group, case, shrunk));
         };
         guard::detach(work).map_err(|error| SearchError::Threads(error.to_string()))
     }
@@ -194,7 +196,7 @@ impl Crew {
             self.shrinking.take_if(|it| it.watch.hung(&it.pulse, patience.saturating_mul(3)).is_some());
         if let Some(Shrinking { group, case, pulse, .. }) = hung {
             pulse.cancel();
-            return Ok(Some(News::Shrunk(group, case, Box::new(Shrunk::Hung))));
+            return Ok(Some(News::Shrunk(group, case, Shrunk::Hung)));
         }
         let news = self.receiver.recv_timeout(wait).ok();
         match &news {

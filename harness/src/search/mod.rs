@@ -84,7 +84,7 @@ impl Default for Search {
             budget: Budget::default(),
             until: Until::default(),
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
-            patience: Duration::from_secs(10),
+            patience: crate::guard::PATIENCE,
             resume: false,
             driver: Driver::default(),
             given: None,

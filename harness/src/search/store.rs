@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::SearchError;
 use crate::Subject;
-use crate::results::{Fault, FaultKind, Finding, Folder, FolderError, Hunt, Results};
+use crate::results::{Fault, FaultKind, Finding, Folder, FolderError, Hunt, Results, Shard};
 
 /// Saves the programs of findings and faults, and sets their `file`.
 pub(crate) fn save_programs(
@@ -98,23 +98,28 @@ pub(crate) fn difference(one: &Hunt, other: &Hunt) -> Option<(&'static str, Stri
             ("fuel", format!("--fuel {}", hunt.fuel)),
             ("checks", format!("--checks {}", hunt.checks.name())),
             ("options", if own.is_empty() { "the default options".into() } else { own.join(" ") }),
+            ("release", format!("Soundstep {}", hunt.tool)),
         ]
     };
     let mut pairs = settings(one).into_iter().zip(settings(other));
-    pairs.find(|(one, other)| one != other).map(|((what, one), (_, other))| (what, one, other))
+    let flagged = pairs.find(|(one, other)| one != other).map(|((what, one), (_, other))| (what, one, other));
+    flagged.or_else(|| {
+        // Counts are kept by position, so a calculus that was edited in between cannot share them.
+        let (one, other) = (one.declared(), other.declared());
+        let at = (0..one.len().max(other.len())).find(|&at| one.get(at) != other.get(at))?;
+        let declares = |ids: &[&str]| match ids.get(at) {
+            Some(id) => format!("a calculus that declares {id} as item {}", at + 1),
+            None => format!("a calculus that declares only {at} items"),
+        };
+        Some(("declarations", declares(&one), declares(&other)))
+    })
 }
 
 /// Checks that going on from `saved` gives what an unbroken run of `wanted` would.
 pub(super) fn resumable(saved: &Hunt, wanted: &Hunt) -> Result<(), SearchError> {
     let own = |hunt: &Hunt| {
-        let rules = hunt.rule_uses.iter().map(|it| 1 + it.premises.len()).sum::<usize>();
-        let declared = rules + hunt.properties.len() + hunt.features.len();
-        [
-            format!("--seed {}", hunt.seed),
-            hunt.shard.map_or("no --shard".into(), |it| format!("--shard {it}")),
-            format!("Soundstep {}", hunt.tool),
-            format!("a calculus that declares {declared} rules, premises, properties and features"),
-        ]
+        let shard = hunt.shard.filter(|&it| it != Shard::WHOLE);
+        [format!("--seed {}", hunt.seed), shard.map_or("no --shard".into(), |it| format!("--shard {it}"))]
     };
     if saved.parts.len() > 1 || !saved.missing.is_empty() {
         return Err(SearchError::Resume { saved: "a merge".into(), wanted: "one hunt".into() });

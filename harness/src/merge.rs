@@ -1,1 +1,0 @@
-//! Joining the results of shards and of nights.

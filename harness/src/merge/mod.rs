@@ -1,0 +1,106 @@
+//! Joining the results of shards and of nights.
+
+mod hunts;
+mod parts;
+mod tables;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use crate::results::{Folder, FolderError, Results};
+
+/// Why two folders cannot be joined.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("cannot merge {} and {}: for {calculus}, {clash}", one.display(), other.display())]
+pub struct MergeError {
+    one: PathBuf,
+    other: PathBuf,
+    calculus: String,
+    clash: Clash,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+enum Clash {
+    #[error("they differ in their {what}: one has {one}, and the other {other}")]
+    Settings { what: &'static str, one: String, other: String },
+    #[error("both hold {0}, which would be counted twice")]
+    Twice(String),
+    #[error("one splits seed {seed} into {one} shards, and the other into {other}")]
+    Split { seed: u64, one: u64, other: u64 },
+}
+
+/// A record, and the folder that it came from.
+type Sourced<'a, R> = (&'a Path, &'a R);
+
+/// Checks every pair of one calculus's records.
+fn compatible<R>(
+    calculus: &str,
+    records: &[Sourced<'_, R>],
+    clash: impl Fn(&R, &R) -> Option<Clash>,
+) -> Result<(), MergeError> {
+    for (index, &(other, later)) in records.iter().enumerate() {
+        for &(one, earlier) in &records[..index] {
+            if let Some(clash) = clash(earlier, later) {
+                let (one, other, calculus) = (one.into(), other.into(), calculus.to_owned());
+                return Err(MergeError { one, other, calculus, clash });
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The latest records of all the folders as one. The findings still name the files that they had.
+pub fn merge(folders: &[(PathBuf, Results)]) -> Result<Results, MergeError> {
+    let (mut hunts, mut mutants) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
+    for (path, results) in folders {
+        for hunt in &results.hunts {
+            hunts.entry((hunt.driver, &hunt.calculus)).or_default().push((&**path, hunt));
+        }
+        for table in &results.mutants {
+            mutants.entry(&table.calculus).or_default().push((&**path, table));
+        }
+    }
+    let mut merged = Results::default();
+    for ((_, calculus), records) in hunts {
+        compatible(calculus, &records, hunts::clash)?;
+        merged.hunts.extend(hunts::join(records.into_iter().map(|(_, it)| it).collect()));
+    }
+    for (calculus, records) in mutants {
+        compatible(calculus, &records, tables::clash)?;
+        merged.mutants.extend(records.into_iter().map(|(_, it)| it.clone()).reduce(tables::mutants));
+    }
+    merged.replay = folders.iter().filter_map(|(_, it)| it.replay.clone()).reduce(tables::replays);
+    merged.night = folders.iter().filter_map(|(_, it)| it.night.clone()).reduce(tables::nights);
+    Ok(merged)
+}
+
+/// Writes `results` to `folder` with a copy of each program, and makes them name the copies.
+pub fn save(results: &mut Results, folder: &Folder) -> Result<(), FolderError> {
+    for hunt in &mut results.hunts {
+        for finding in &mut hunt.findings {
+            finding.file = folder.copy_program("findings", &finding.file, &finding.source)?;
+        }
+        for fault in &mut hunt.faults {
+            fault.file = folder.copy_program("faults", &fault.file, &fault.source)?;
+        }
+        folder.retire_hunt(hunt.driver, &hunt.calculus)?;
+        folder.write_hunt(hunt)?;
+    }
+    for table in &mut results.mutants {
+        for row in &mut table.rows {
+            if let Some((file, source)) = row.file.as_mut().zip(row.source.as_ref()) {
+                *file = folder.copy_program("mutants", file, source)?;
+            }
+            for finding in &mut row.findings {
+                finding.file = folder.copy_program("findings", &finding.file, &finding.source)?;
+            }
+            for fault in &mut row.faults {
+                fault.file = folder.copy_program("faults", &fault.file, &fault.source)?;
+            }
+        }
+        folder.retire_mutants(&table.calculus)?;
+        folder.write_mutants(table)?;
+    }
+    results.replay.iter().try_for_each(|it| folder.write_replay(it))?;
+    results.night.iter().try_for_each(|it| folder.write_night(it))
+}
