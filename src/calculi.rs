@@ -9,5 +9,11 @@ pub fn calculi() -> Vec<Subject> {
     vec![
         #[cfg(feature = "imp-sigma")]
         Subject::new(rules::imp_sigma::ImpSigma, checks::imp_sigma::Theorems, cases::imp_sigma::Programs),
+        #[cfg(feature = "babelsberg")]
+        Subject::new(
+            rules::babelsberg::Babelsberg,
+            checks::babelsberg::Theorems,
+            cases::babelsberg::Programs,
+        ),
     ]
 }

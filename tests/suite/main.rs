@@ -2,6 +2,8 @@
 
 mod support;
 
+#[cfg(feature = "babelsberg")]
+mod babelsberg;
 mod commands;
 #[cfg(feature = "imp-sigma")]
 mod imp_sigma;

@@ -33,8 +33,9 @@ pub const PRELUDE: &str = "\
 (define-fun v/ ((x V) (y V)) V (ite (and (nums x y) (not (= (n y) 0.0))) (num (/ (n x) (n y))) none))
 ";
 
-/// Declares the unknowns and the heap, and asserts the stays and the conjuncts.
-pub fn problem(problem: &Problem) -> String {
+/// Declares the unknowns and the heap, and asserts what is required. The rest is returned by
+/// priority, in the order of a [`Cost`](crate::babelsberg::solver::Cost).
+pub fn problem(problem: &Problem) -> (String, [Level; 3]) {
     let mut text = String::from("(define-fun value ((x V)) Bool (or (prim x)");
     problem.objects.iter().for_each(|object| _ = write!(text, " (= x (ref {}))", object.0));
     text += "))\n";
@@ -59,16 +60,26 @@ pub fn problem(problem: &Problem) -> String {
         Some((cell.stay?, format!("(= {slot} {})", Constant(cell.current.as_ref()?))))
     });
     let demands = problem.demands.iter().map(|it| (it.priority, Holds(problem, it.term).to_string()));
-    let conjuncts: Vec<_> = stays.chain(demands).collect();
-    // Each level outweighs all those below it together, which makes the order lexicographic.
-    let base = conjuncts.len() as u64 + 1;
-    for (priority, formula) in conjuncts {
+    let mut levels = [const { String::new() }; 3];
+    for (priority, formula) in stays.chain(demands) {
         _ = match priority {
             Priority::Required => writeln!(text, "(assert {formula})"),
-            soft => writeln!(text, "(assert-soft {formula} :weight {})", base.pow(soft as u32)),
+            Priority::Strong => write!(levels[0], " (not {formula})"),
+            Priority::Medium => write!(levels[1], " (not {formula})"),
+            Priority::Weak => write!(levels[2], " (not {formula})"),
         };
     }
-    text
+    (text, levels.map(Level))
+}
+
+/// The negations of the soft conjuncts of one priority.
+pub struct Level(String);
+
+impl Level {
+    /// Asserts that at most so many of them are unsatisfied.
+    pub fn at_most(&self, count: u32) -> String {
+        format!("(assert ((_ at-most {count}) false{}))\n", self.0)
+    }
 }
 
 /// Asserts that the model differs from `last` in a shape, or in a stay or conjunct that it satisfies.
@@ -154,7 +165,7 @@ impl Display for Constant<'_> {
             }
             Value::Text(text) => {
                 f.write_str("(text \"")?;
-                for char in text.chars() {
+                for char in text.chars().map(disguise) {
                     match char {
                         'a'..='z' | 'A'..='Z' | '0'..='9' | ' ' => f.write_char(char)?,
                         _ => write!(f, "\\u{{{:x}}}", u32::from(char))?,
@@ -166,5 +177,15 @@ impl Display for Constant<'_> {
             Value::Nil => f.write_str("null"),
             Value::Reference(object) => write!(f, "(ref {})", object.0),
         }
+    }
+}
+
+/// Swaps the backslash with a private character, since z3 prints one as if it began an escape.
+/// Equality and concatenation cannot tell.
+pub fn disguise(char: char) -> char {
+    match char {
+        '\\' => '\u{e05c}',
+        '\u{e05c}' => '\\',
+        other => other,
     }
 }

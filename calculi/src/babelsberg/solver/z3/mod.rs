@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use process::Process;
 
-use super::{Optima, Problem, Solver, Undecided, Writes};
+use super::{Cost, Optima, Problem, Solver, Undecided, Writes};
 
 /// A `z3` process, which starts when it is first needed and again after any failure.
 pub struct Z3 {
@@ -52,79 +52,88 @@ impl Z3 {
 
 impl Solver for Z3 {
     fn optima(&mut self, problem: &Problem, most: usize) -> Result<Option<Optima>, Undecided> {
-        let (mut process, prelude) = match self.process.take() {
-            Some(process) => (process, ""),
+        let (process, prelude) = match self.process.take() {
+            Some(process) => (process, "(pop)\n"),
             None => (Process::start(&self.command, self.patience)?, encode::PRELUDE),
         };
-        let mut session = Session { process: &mut process, problem, healthy: true };
-        let optima = session.optima(prelude, most)?;
-        if session.healthy {
-            process.tell("(pop)\n".to_owned())?;
-            self.process = Some(process);
-        }
+        let mut session = Session { process, problem, unsent: format!("{prelude}(push)\n") };
+        let optima = session.optima(most)?;
+        session.process.tell(session.unsent)?;
+        self.process = Some(session.process);
         Ok(optima)
     }
 }
 
 /// The questions about one problem.
 struct Session<'a> {
-    process: &'a mut Process,
+    process: Process,
     problem: &'a Problem,
-    /// Whether every question was answered, so that the process can be used again.
-    healthy: bool,
+    /// Commands to go with the next question.
+    unsent: String,
 }
 
 impl Session<'_> {
-    fn optima(&mut self, prelude: &str, most: usize) -> Result<Option<Optima>, Undecided> {
-        let problem = self.problem;
-        let Some(first) = self.model(format!("{prelude}(push)\n{}", encode::problem(problem)))? else {
-            return Ok(None);
-        };
-        let cost = problem.cost(&first)?.ok_or(Undecided::WrongModel)?;
-        let (mut optima, mut options) = (Optima { cost, ..Optima::unchanged() }, vec![first]);
-        // Rule out each optimum's class in turn, until the best that is left costs more.
-        while let Some(last) = options.last() {
-            match self.model(encode::another(problem, last)?) {
-                Ok(None) => break,
-                Ok(Some(next)) => match problem.cost(&next)?.ok_or(Undecided::WrongModel)?.cmp(&cost) {
-                    std::cmp::Ordering::Less => return Err(Undecided::WrongModel),
-                    std::cmp::Ordering::Greater => break,
-                    std::cmp::Ordering::Equal if options.len() < most => options.push(next),
-                    std::cmp::Ordering::Equal => optima.complete = false,
-                },
-                // The optima so far stand, though there may be more.
-                Err(Undecided::GaveUp | Undecided::Inexpressible) => {
-                    (optima.complete, self.healthy) = (false, false);
+    /// It bisects on each priority's count with plain `check-sat`, which is about twice as fast
+    /// as `assert-soft` on problems this small.
+    fn optima(&mut self, most: usize) -> Result<Option<Optima>, Undecided> {
+        let (required, levels) = encode::problem(self.problem);
+        self.unsent += &required;
+        let Some((mut best, mut cost)) = self.model()? else { return Ok(None) };
+        for (index, level) in levels.iter().enumerate() {
+            let mut least = 0;
+            while least < cost.0[index] {
+                // Most optima give up little, so the first tries are low.
+                let bound = (2 * least).min((least + cost.0[index] - 1) / 2);
+                self.unsent += &format!("(push)\n{}", level.at_most(bound));
+                match self.model()? {
+                    Some(found) if found.1.0[..index] == cost.0[..index] && found.1.0[index] <= bound => {
+                        (best, cost) = found;
+                    }
+                    Some(_) => return Err(Undecided::WrongModel),
+                    None => least = bound + 1,
                 }
-                Err(failure) => return Err(failure),
+                self.unsent += "(pop)\n";
             }
-            if !optima.complete {
-                break;
-            }
+            self.unsent += &level.at_most(cost.0[index]);
         }
-        optima.add_part(options);
-        Ok(Some(optima))
+        self.others(best, cost, most).map(Some)
     }
 
-    /// Sends `commands`, and asks for an optimal model of all that has been asserted.
-    fn model(&mut self, commands: String) -> Result<Option<Writes>, Undecided> {
-        match self.process.ask(commands + "(check-sat)\n")?.trim() {
-            "sat" if self.problem.cells.is_empty() => Ok(Some(Writes::new())),
-            "sat" => {
-                let values = reply::values(&self.process.ask(encode::values(self.problem))?)?;
-                if values.len() != self.problem.cells.len() {
-                    return Err(Undecided::Garbled);
-                }
-                let writes = self.problem.slots().zip(values);
-                Ok(Some(
-                    writes
-                        .filter(|(slot, it)| self.problem.cell(*slot).current.as_ref() != Some(it))
-                        .collect(),
-                ))
+    /// Rules out the class of each optimum in turn, until none is left.
+    fn others(&mut self, first: Writes, cost: Cost, most: usize) -> Result<Optima, Undecided> {
+        let mut options = vec![first];
+        let complete = loop {
+            self.unsent += &encode::another(self.problem, &options[options.len() - 1])?;
+            match self.model() {
+                Ok(None) => break true,
+                Ok(Some((_, own))) if own != cost => return Err(Undecided::WrongModel),
+                Ok(Some((next, _))) if options.len() < most => options.push(next),
+                // The optima so far stand, though there may be more.
+                Ok(Some(_)) | Err(Undecided::GaveUp | Undecided::Inexpressible) => break false,
+                Err(failure) => return Err(failure),
             }
-            "unsat" => Ok(None),
-            "unknown" => Err(Undecided::GaveUp),
-            _ => Err(Undecided::Garbled),
+        };
+        let mut optima = Optima { cost, complete, ..Optima::unchanged() };
+        optima.add_part(options);
+        Ok(optima)
+    }
+
+    /// A model of all that has been asserted, with the cost that it evaluates to.
+    fn model(&mut self) -> Result<Option<(Writes, Cost)>, Undecided> {
+        let problem = self.problem;
+        let values = match self.process.ask(std::mem::take(&mut self.unsent) + "(check-sat)\n")?.trim() {
+            "sat" if problem.cells.is_empty() => Vec::new(),
+            "sat" => reply::values(&self.process.ask(encode::values(problem))?)?,
+            "unsat" => return Ok(None),
+            "unknown" => return Err(Undecided::GaveUp),
+            _ => return Err(Undecided::Garbled),
+        };
+        if values.len() != problem.cells.len() {
+            return Err(Undecided::Garbled);
         }
+        let mut writes: Writes = problem.slots().zip(values).collect();
+        writes.retain(|(slot, value)| problem.cell(*slot).current.as_ref() != Some(value));
+        let cost = problem.cost(&writes)?.ok_or(Undecided::WrongModel)?;
+        Ok(Some((writes, cost)))
     }
 }

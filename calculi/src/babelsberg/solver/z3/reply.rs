@@ -1,6 +1,7 @@
 //! Reads the reply to `get-value`.
 
 use super::Undecided::{self, Garbled, Inexpressible};
+use super::encode::disguise;
 use crate::babelsberg::{Number, Reference, Value};
 
 /// A value is `(num (- (/ 1.0 3.0)))` at its deepest.
@@ -77,7 +78,7 @@ impl<'a> Reader<'a> {
                 (None, '"') => return self.expect('"').map(|()| text),
                 (None, char) => (char, &self.0[char.len_utf8()..]),
             };
-            text.push(char);
+            text.push(disguise(char));
             self.0 = rest;
         }
     }
