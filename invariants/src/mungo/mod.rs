@@ -1,1 +1,178 @@
-//! Mungo.
+//! The theorems of Mungo with parallel usages, checked along a small-step run.
+
+mod configuration;
+mod equivalence;
+mod features;
+mod lanes;
+mod trace;
+mod view;
+
+use std::rc::Rc;
+
+use soundstep_calculi::mungo::semantics::small_step::{Layer, Machine, Term};
+use soundstep_calculi::mungo::semantics::{Event, Halt, Value};
+use soundstep_calculi::mungo::syntax::{Call, Kind};
+use soundstep_calculi::mungo::typing::rules as typing;
+use soundstep_calculi::mungo::usage::State;
+use soundstep_calculi::mungo::{Derivation, Mungo, Program, Tables};
+use soundstep_harness::{Answer, Catalogue, Checks, Rule, Run, Stop, Theory, Violation};
+
+use configuration::Configuration;
+use equivalence::{Live, Transcript};
+
+soundstep_harness::declare! {
+    pub static ITEMS;
+
+    /// Theorem 1: on a run that ends, both semantics give one value, heap, parameters and trace.
+    theorem Equivalence = "equivalence";
+    /// Theorem 2: the trace of each object is a path of its class's usage.
+    theorem Fidelity = "fidelity";
+    /// A choice is resolved by the result of the call that opened it. Theorem 2 is too weak to say so.
+    theorem OwnChoice = "own-choice";
+    /// A step keeps the type and the resulting environment of its redex. The thesis has only Theorem 3.
+    theorem Preservation = "preservation";
+    /// Theorem 3: when an expression finishes, its value has its type and the heap fits its resulting environment.
+    theorem HeapSafety = "heap-safety";
+    /// Theorem 4: a well-typed run is never stuck.
+    theorem Progress = "progress";
+    /// Section 5.3: at the final value every object is at `end`.
+    theorem Completion = "completion";
+    /// Lemma 9: unfolding a loop keeps its type and resulting environment.
+    lemma Unfolding = "lemma-9";
+    /// Lemma 10: evaluation changes only the objects that it can reach.
+    lemma Unreachable = "lemma-10";
+    /// Lemma 11: the initial configuration is well typed.
+    lemma Initial = "lemma-11";
+    /// Lemma 12: the heap splits as the environment does.
+    lemma Correspondence = "lemma-12";
+}
+
+/// The theorems.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Theorems;
+
+impl Theory<Mungo> for Theorems {
+    fn declare(&self, catalogue: &mut Catalogue) {
+        catalogue.add(configuration::ITEMS).add(ITEMS).add(features::ITEMS);
+    }
+
+    fn run(&self, program: &Program, typing: Option<&Derivation>, run: &mut Run<'_>) -> Result<(), Stop> {
+        match typing {
+            Some(derivation) => {
+                execute(&derivation.tables, typing.filter(|_| run.checks() != Checks::Off), run)
+            }
+            None => execute(&Tables::new(program, run.rules()), None, run),
+        }
+    }
+}
+
+/// The form of the redex, read from the term and not from the rule that takes the step.
+enum Redex {
+    Call(Rc<Call>),
+    Return(Rc<Call>),
+    If(Rc<Call>),
+    Loop,
+    Operator,
+    Other,
+}
+
+impl Redex {
+    fn of(machine: &Machine<'_>) -> Self {
+        match (&machine.focus, machine.context.last()) {
+            (Term::Call(call), _) => Self::Call(call.clone()),
+            (Term::Expr(expr), _) if matches!(expr.kind(), Kind::Loop(..)) => Self::Loop,
+            (Term::Value(_), Some(Layer::Return(call, _))) => Self::Return(call.clone()),
+            (Term::Value(_), Some(Layer::If(call, _))) => Self::If(call.clone()),
+            (Term::Value(_), Some(Layer::Right(..))) => Self::Operator,
+            _ => Self::Other,
+        }
+    }
+
+    /// The rule that typed it, to blame if it is stuck.
+    fn typed_by(&self) -> &'static Rule {
+        match self {
+            Self::Call(_) | Self::Return(_) => &typing::Call,
+            Self::If(_) => &typing::If,
+            Self::Loop => &typing::Lab,
+            Self::Operator => &typing::Op,
+            Self::Other => &typing::Con,
+        }
+    }
+}
+
+/// Runs the program, and checks every step if there is a derivation to check it against.
+fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) -> Result<(), Stop> {
+    let rules = run.rules();
+    // A program with no entry class is only checked.
+    let Some((_, main)) = tables.entry() else { return Ok(()) };
+    let main = main.ok_or_else(|| Violation::new(&Progress, "the entry class has no method `main`"))?;
+    let mut machine = Machine::start(tables, rules, main);
+    run.show(|| view::view(&machine, String::new()))?;
+    let full = run.checks() == Checks::Full;
+    let mut typed = derivation.map(|it| Configuration::initial(it, &machine, full)).transpose()?;
+    let mut transcript = Transcript::new(typed.is_some());
+    rules.tested(&Progress);
+    loop {
+        machine.runtime.heap.settle();
+        if run.observed() {
+            run.reach(|| view::key(&machine, typed.as_ref()))?;
+        }
+        while machine.descend() {
+            typed.as_mut().map(|typed| typed.descend(&machine)).transpose()?;
+        }
+        if machine.result().is_some() {
+            break;
+        }
+        let redex = Redex::of(&machine);
+        let text = if run.observed() { view::redex(&machine) } else { String::new() };
+        let before =
+            typed.as_mut().map(|typed| (trace::Before::of(&machine, &redex), typed.split(&machine, &redex)));
+        let mut world = Live::new(run, &mut transcript);
+        let (stepped, event) = (machine.step(&mut world), world.event);
+        let rule = stepped.map_err(|halt| stop(halt, &redex, run))?;
+        run.step(rule)?;
+        if let Some(Event::Print(value)) = &event {
+            run.print(value)?;
+        }
+        run.show(|| view::view(&machine, text.clone()))?;
+        if let (Some(typed), Some((before, split))) = (&mut typed, before) {
+            transcript.note_depth(machine.context.len());
+            features::note(&machine, &redex, split.as_ref().ok().and_then(Option::as_ref));
+            let checked = trace::check(&machine, &before, event.as_ref());
+            checked
+                .and_then(|()| typed.step(&machine, &redex, split?))
+                .map_err(|violation| violation.by(rule))?;
+        }
+    }
+    let value = machine.result().unwrap_or(&Value::UNIT);
+    run.answer(|| Answer::value(value));
+    if typed.is_some() {
+        completion(&machine)?;
+        equivalence::check(&machine, value, &transcript, run.steps())?;
+    }
+    Ok(())
+}
+
+#[cold]
+fn stop(halt: Halt, redex: &Redex, run: &Run<'_>) -> Stop {
+    match halt {
+        Halt::Stuck(why) => Violation::new(&Progress, why).by(redex.typed_by()).into(),
+        Halt::EndOfInput(span) => {
+            run.error("EndOfInput", || vec![(span, "there is no line left to read".to_owned())])
+        }
+        Halt::Stop(stop) => stop,
+    }
+}
+
+/// Protocol completion.
+fn completion(machine: &Machine<'_>) -> Result<(), Violation> {
+    let runtime = &machine.runtime;
+    runtime.rules.tested(&Completion);
+    match runtime.heap.objects.iter().find(|(_, object)| !object.usages.contains(&State::END)) {
+        Some((location, object)) => Err(Violation::new(
+            &Completion,
+            format!("the run has ended, but {location} is at {}", runtime.show(object)),
+        )),
+        None => Ok(()),
+    }
+}

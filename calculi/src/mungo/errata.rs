@@ -1,0 +1,34 @@
+//! The switches between the thesis as printed and its repair.
+
+soundstep_harness::declare! {
+    pub static ITEMS;
+
+    /// If and Lab of Table 2.1 yield ⊤ alone, which hides a `continue` that has a tail after it.
+    /// The repair checks the left of `;` and the right of `=` with no label in scope.
+    erratum T1;
+    /// IfFalse_B evaluates the first arm. This may be a slip of the OCR text that we read, and not
+    /// of the thesis. The repair mirrors IfTrue_B with the second arm.
+    erratum T2;
+    /// A branch may repeat a method, and typing and semantics each pick a successor freely. The
+    /// repair keeps a set of usages at run time.
+    erratum T3;
+    /// UnRef keeps a finished side, but the run-time test sees the whole object and clears it. The
+    /// repair makes every read of an object destructive.
+    erratum T5;
+    /// If resolves any pending choice of the receiver, even one that another method opened. The
+    /// repair resolves the choice on the side that the call used.
+    erratum T6;
+    /// `reach` omits the active object, so any field update breaks Lemma 10. The repair adds it.
+    erratum T8;
+    /// The main object starts at `{main; end}` and no rule advances it. The repair starts it at `end`.
+    erratum T9;
+}
+
+/// What the rule sets and the search leave out.
+pub(super) const CAVEATS: &[&str] = &[
+    "T2 may be a slip of the OCR text from which the thesis was read, and not of the thesis.",
+    "`published` leaves out T4 (a call may leave a name split): every call rejoins what it split.",
+    "`published` leaves out T13 (WTH and WTP skip some parameters): runs start only from whole programs.",
+    "`published` has the repairs of T7, T10, T11 and T12, which change what is accepted but break no theorem.",
+    "Theorem 1 is not checked on a run that nests more than 10,000 evaluation contexts.",
+];
