@@ -1,8 +1,6 @@
 //! The simply typed lambda calculus with lists, and the nine bugs that the Redex benchmark plants in it.
 
-use std::fmt;
-use std::process::ExitCode;
-use std::rc::Rc;
+use std::{fmt, process::ExitCode, rc::Rc};
 
 use soundstep::{
     Answer, Calculus, Catalogue, Checks, Discard, Draw, Generator, Info, Judgment, Oracle, Rule, Rules, Run,
@@ -16,7 +14,7 @@ enum Type {
     Arrow(Rc<Type>, Rc<Type>),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Constant {
     Number(i64),
     Plus,
@@ -60,10 +58,7 @@ impl fmt::Display for Term {
             Var(x) => write!(f, "{x}"),
             Const(Number(n)) => write!(f, "{n}"),
             Const(Plus) => write!(f, "+"),
-            Const(Nil) => write!(f, "nil"),
-            Const(Cons) => write!(f, "cons"),
-            Const(Hd) => write!(f, "hd"),
-            Const(Tl) => write!(f, "tl"),
+            Const(named) => write!(f, "{}", format!("{named:?}").to_lowercase()),
             Lambda(x, from, body) => write!(f, "(λ ({x} {from}) {body})"),
             Apply(function, argument) => write!(f, "({function} {argument})"),
         }
@@ -205,7 +200,7 @@ fn is_value(term: &Term, rules: &Rules) -> bool {
     }
 }
 
-/// `value` is closed, so no binder can capture it.
+/// Reduction substitutes only closed values, which no binder can capture.
 fn substitute(term: &Term, x: char, value: &Term) -> Term {
     match term {
         Var(y) if *y == x => value.clone(),
@@ -295,14 +290,20 @@ fn any_type(input: &mut Unstructured<'_>, depth: usize) -> Type {
 struct Builder<'a, 'b> {
     input: &'a mut Unstructured<'b>,
     env: Vec<(char, Type)>,
-    /// How often in a hundred a part is built at some other type.
-    lies: usize,
+    /// Counts down the parts. For a near miss, the one at zero is built at some other type.
+    countdown: isize,
 }
 
 impl Builder<'_, '_> {
-    fn term(&mut self, wanted: &Type, depth: usize) -> Term {
-        let wanted = if self.input.chance(self.lies) { any_type(self.input, 1) } else { wanted.clone() };
-        if depth > 0 && self.input.chance(70) {
+    fn term(&mut self, wanted: &Type, depth: isize) -> Term {
+        self.countdown -= 1;
+        let wanted = match wanted {
+            _ if self.countdown != 0 => wanted.clone(),
+            Int if self.input.chance(70) => List,
+            List if self.input.chance(70) => Int,
+            _ => any_type(self.input, 1),
+        };
+        if depth > 0 && self.input.chance(30) {
             let from = any_type(self.input, 1);
             return apply(self.term(&arrow(from.clone(), wanted), depth - 1), self.term(&from, depth - 1));
         }
@@ -310,19 +311,18 @@ impl Builder<'_, '_> {
         let mut heads = vec![
             (Const(Number(self.input.below(4) as i64)), Int),
             (Const(Nil), List),
-            (Const(Plus), arrow(Int, arrow(Int, Int))),
-            (Const(Cons), arrow(Int, arrow(List, List))),
             (Const(Hd), arrow(List, Int)),
             (Const(Tl), arrow(List, List)),
+            (Const(Plus), arrow(Int, arrow(Int, Int))),
+            (Const(Cons), arrow(Int, arrow(List, List))),
         ];
         for name in ['x', 'y', 'z'] {
-            heads.extend(
-                self.env.iter().rfind(|(x, _)| *x == name).map(|(x, found)| (Var(*x), found.clone())),
-            );
+            heads.extend(self.env.iter().rfind(|it| it.0 == name).map(|it| (Var(name), it.1.clone())));
         }
         let serves = |(head, found)| Some((head, parameters(&found, &wanted)?));
-        let ways: Vec<_> =
-            heads.into_iter().filter_map(serves).filter(|way| depth > 0 || way.1.is_empty()).collect();
+        let mut ways: Vec<_> = heads.into_iter().filter_map(serves).collect();
+        // `cons` may go one level deeper than the rest, or most lists would be empty.
+        ways.retain(|way| way.1.is_empty() || depth > 0 || (depth == 0 && matches!(way.0, Const(Cons))));
         if let Arrow(from, to) = &wanted
             && (ways.is_empty() || self.input.chance(50))
         {
@@ -332,7 +332,8 @@ impl Builder<'_, '_> {
             self.env.pop();
             return Lambda(x, Type::clone(from), body.into());
         }
-        let (head, parameters) = self.input.pick(&ways).expect("a number or nil always serves");
+        // The larger of two draws favours the later heads, which do more.
+        let (head, parameters) = &ways[self.input.below(ways.len()).max(self.input.below(ways.len()))];
         parameters.iter().fold(head.clone(), |function, from| apply(function, self.term(from, depth - 1)))
     }
 }
@@ -344,6 +345,22 @@ fn parameters(found: &Type, wanted: &Type) -> Option<Vec<Type>> {
         Arrow(from, to) => Some([vec![Type::clone(from)], parameters(to, wanted)?].concat()),
         Int | List => None,
     }
+}
+
+/// The term with one part made smaller.
+fn smaller(term: &Term) -> Vec<Term> {
+    let mut terms = Vec::new();
+    if let Lambda(x, from, body) = term {
+        terms.extend(smaller(body).into_iter().map(|body| Lambda(*x, from.clone(), body.into())));
+    } else if let Apply(function, argument) = term {
+        terms.extend([Const(Number(0)), Const(Nil), Term::clone(function), Term::clone(argument)]);
+        if let Lambda(x, _, body) = &**function {
+            terms.push(substitute(body, *x, argument));
+        }
+        terms.extend(smaller(function).into_iter().map(|function| Apply(function.into(), argument.clone())));
+        terms.extend(smaller(argument).into_iter().map(|argument| Apply(function.clone(), argument.into())));
+    }
+    terms
 }
 
 struct Terms;
@@ -359,23 +376,23 @@ impl Generator<Stlc> for Terms {
         input: &mut Unstructured<'_>,
         _: &Oracle<'_, Term>,
     ) -> Result<Term, Discard> {
-        let (wanted, depth) = (any_type(input, 1), input.between(1, 4));
-        let lies = if how == Strategy::NearMiss { 15 } else { 0 };
-        Ok(Builder { input, env: Vec::new(), lies }.term(&wanted, depth))
+        let (wanted, depth) = (any_type(input, 0), input.between(1, 4) as isize);
+        let countdown = if how == Strategy::NearMiss { input.between(2, 5) as isize } else { 0 };
+        Ok(Builder { input, env: Vec::new(), countdown }.term(&wanted, depth))
+    }
+
+    fn shrink<'a>(&'a self, term: &'a Term) -> Box<dyn Iterator<Item = Term> + 'a> {
+        Box::new(smaller(term).into_iter())
     }
 }
 
-fn stlc() -> Subject {
-    Subject::new(Stlc, Soundness, Terms)
-}
-
 fn main() -> ExitCode {
-    soundstep::main([stlc()])
+    soundstep::main([Subject::new(Stlc, Soundness, Terms)])
 }
 
 #[test]
 fn the_rules_are_sound_and_every_bug_is_found() {
-    let search = soundstep::testing::Search::new(&stlc()).cases(20_000);
+    let search = soundstep::testing::Search::new(&Subject::new(Stlc, Soundness, Terms)).cases(20_000);
     search.run().assert_sound();
     search.assert_mutants_killed();
 }
