@@ -7,3 +7,4 @@ mod babelsberg;
 mod commands;
 #[cfg(feature = "imp-sigma")]
 mod imp_sigma;
+mod tutorial;

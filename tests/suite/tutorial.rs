@@ -27,28 +27,34 @@ fn cargo_run(scratch: &Scratch, arguments: &str) -> Done {
     let built = Path::new(env!("CARGO_BIN_EXE_soundstep")).parent().unwrap();
     let profile = built.file_name().unwrap().to_str().unwrap().replace("debug", "dev");
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["run", "--quiet", "--offline", "--profile", &profile, "--target-dir"]).arg(built.parent().unwrap());
+    cargo
+        .args(["run", "--quiet", "--offline", "--profile", &profile, "--target-dir"])
+        .arg(built.parent().unwrap());
     cargo.arg("--").args(arguments.split(' ')).current_dir(scratch.path("")).output().unwrap().into()
 }
 
 #[test]
 fn a_crate_outside_the_workspace_kills_the_nine_bugs_and_finds_a_planted_mistake() {
     let (scratch, source) = (Scratch::new(), blocks("rust").join("\n"));
-    let manifest = blocks("toml")[0].replace("\"../soundstep\"", &format!("{:?}", env!("CARGO_MANIFEST_DIR")));
+    let manifest =
+        blocks("toml")[0].replace("\"../soundstep\"", &format!("{:?}", env!("CARGO_MANIFEST_DIR")));
     let ours = read("Cargo.toml");
     let profiles = &ours[ours.find("[profile.").unwrap()..];
     scratch.write("Cargo.toml", format!("{manifest}\n[workspace]\n\n{profiles}"));
     scratch.write("Cargo.lock", read("Cargo.lock"));
     scratch.write("src/main.rs", &source);
-    let rows = cargo_run(&scratch, "mutants stlc --seed 1 --cases 20000 --format json").exits(0).objects();
-    let killed: Vec<_> = rows.iter().filter(|row| row["killed"] == true).map(|row| row["mutant"].clone()).collect();
+    let rows =
+        cargo_run(&scratch, "mutants stlc --seed 1 --cases-each 20000 --format json").exits(0).objects();
+    let killed: Vec<_> =
+        rows.iter().filter(|row| row["killed"] == true).map(|row| row["mutant"].clone()).collect();
     assert_eq!(killed, (1..=9).map(|bug| format!("bug-{bug}")).collect::<Vec<_>>());
 
     let diff = &blocks("diff")[0];
     let [old, new] = ['-', '+'].map(|sign| diff.lines().find_map(|line| line.strip_prefix(sign)).unwrap());
     scratch.write("src/main.rs", source.replace(old, new));
     let console = blocks("console").concat();
-    let hunt = console.lines().find(|line| line.ends_with("--out found")).unwrap().split(" -- ").last().unwrap();
+    let hunt =
+        console.lines().find(|line| line.ends_with("--out found")).unwrap().split(" -- ").last().unwrap();
     cargo_run(&scratch, hunt).exits(1).says("preservation");
     let finding = &files(scratch.path("found/findings"))[0];
     assert!(scratch.read(finding).ends_with(&blocks("text")[0]), "{}", scratch.read(finding));
