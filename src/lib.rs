@@ -28,6 +28,9 @@ pub use cli::run_command;
 
 /// The bytes from which a [`Generator`] draws its choices.
 pub use arbitrary::Unstructured;
+/// What [`Answer::state`] takes. Make one with `into` or `collect`.
+#[doc(no_inline)]
+pub use serde_json::Value as Json;
 #[doc(inline)]
 pub use soundstep_harness::{
     Answer, Calculus, Catalogue, Checks, Discard, Draw, Erratum, Feature, Generator, Info, Judgment, Limit,

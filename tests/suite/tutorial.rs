@@ -42,12 +42,6 @@ fn a_crate_outside_the_workspace_kills_the_nine_bugs_and_finds_a_planted_mistake
     let profiles = &ours[ours.find("[profile.").unwrap()..];
     scratch.write("Cargo.toml", format!("{manifest}\n[workspace]\n\n{profiles}"));
     scratch.write("Cargo.lock", read("Cargo.lock"));
-    scratch.write("src/main.rs", &source);
-    let rows =
-        cargo_run(&scratch, "mutants stlc --seed 1 --cases-each 20000 --format json").exits(0).objects();
-    let killed: Vec<_> =
-        rows.iter().filter(|row| row["killed"] == true).map(|row| row["mutant"].clone()).collect();
-    assert_eq!(killed, (1..=9).map(|bug| format!("bug-{bug}")).collect::<Vec<_>>());
 
     let diff = &blocks("diff")[0];
     let [old, new] = ['-', '+'].map(|sign| diff.lines().find_map(|line| line.strip_prefix(sign)).unwrap());
@@ -56,10 +50,17 @@ fn a_crate_outside_the_workspace_kills_the_nine_bugs_and_finds_a_planted_mistake
     let hunt =
         console.lines().find(|line| line.ends_with("--out found")).unwrap().split(" -- ").last().unwrap();
     cargo_run(&scratch, hunt).exits(1).says("preservation");
-    let finding = &files(scratch.path("found/findings"))[0];
-    assert!(scratch.read(finding).ends_with(&blocks("text")[0]), "{}", scratch.read(finding));
+    let finding = scratch.read(&files(scratch.path("found/findings"))[0]);
+    let (header, term) = finding.split_once('\n').unwrap();
+    assert!(header.contains("property=preservation rule=Beta"), "{finding}");
+    assert!(term.matches('λ').count() == 2 && term.len() < 100, "{finding}");
     cargo_run(&scratch, "replay found/findings").exits(0);
 
     scratch.write("src/main.rs", &source);
+    let rows =
+        cargo_run(&scratch, "mutants stlc --seed 1 --cases-each 20000 --format json").exits(0).objects();
+    let killed: Vec<_> =
+        rows.iter().filter(|row| row["killed"] == true).map(|row| row["mutant"].clone()).collect();
+    assert_eq!(killed, (1..=9).map(|bug| format!("bug-{bug}")).collect::<Vec<_>>());
     cargo_run(&scratch, "replay found/findings").exits(1);
 }

@@ -14,7 +14,8 @@ pub use item::{Erratum, Feature, Item, Named, Note, Premise, Property, PropertyK
 /// replaces the Rust name. A premise's id is `Rule.premise`, with hyphens for underscores.
 ///
 /// ```
-/// soundstep_harness::declare! {
+/// # use soundstep_harness as soundstep;
+/// soundstep::declare! {
 ///     pub static ITEMS;
 ///
 ///     /// Application.
@@ -45,8 +46,9 @@ pub use item::{Erratum, Feature, Item, Named, Note, Premise, Property, PropertyK
 /// # fn main() { assert_eq!(ITEMS.len(), 8); }
 /// ```
 ///
-/// Use it in a module, not inside a function. The kinds of rule are `typing`, `wellformed` and `reduction`. Every premise and every slip is a
-/// mutant, except a `fixed` premise. A `harmless` mutant is one that can break no property.
+/// Use it in a module, not inside a function. The kinds of rule are `typing`, `wellformed` and
+/// `reduction`. Every premise and every slip is a mutant, except a `fixed` premise. A `harmless`
+/// mutant is one that can break no property.
 #[macro_export]
 macro_rules! declare {
     (
