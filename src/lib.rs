@@ -41,6 +41,12 @@ pub use soundstep_harness::{
     view::{Line, Shape},
 };
 
+/// The body of a libFuzzer target. The repository's `fuzz/` shows how to use it.
+pub mod fuzz {
+    #[doc(inline)]
+    pub use soundstep_harness::fuzz::{Target, probe};
+}
+
 /// The whole command line, for these calculi. The first is the default.
 ///
 /// ```no_run

@@ -7,6 +7,7 @@ pub mod calculus;
 pub mod corpus;
 pub mod draw;
 pub mod explore;
+pub mod fuzz;
 pub mod guard;
 pub mod header;
 pub mod limits;

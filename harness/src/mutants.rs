@@ -65,7 +65,8 @@ fn row(
 ) -> Result<Option<MutantRow>, SearchError> {
     let id = subject.catalogue().id(mutant);
     let rules = RuleNames { mutant: Some(id.clone()), ..search.rules.clone() };
-    let search = Search { rules, until: Until::Kill, ..search.clone() };
+    let budget = mutant.harmless().and(search.harmless).unwrap_or(search.budget);
+    let search = Search { rules, budget, until: Until::Kill, ..search.clone() };
     let hunt = search::hunt(subject, &search, &Surroundings { folder: None, ..*around })?;
     let (kills, others): (Vec<_>, Vec<_>) = hunt.findings.into_iter().partition(|it| it.mutant.is_some());
     let kill = kills.into_iter().next();

@@ -1,19 +1,19 @@
 //! The report as one HTML file.
 
 use minijinja::{Value, context};
-use soundstep_harness::results::{Finding, Hunt};
+use soundstep_harness::results::Finding;
 use soundstep_harness::trace::Trace;
 
 use crate::stepper::{Ending, Stepper};
 use crate::{Error, Report};
 
-/// Runs a finding again and records its steps, or says why it cannot.
-pub type Tracer<'a> = &'a dyn Fn(&Hunt, &Finding) -> Result<(Trace, Ending), String>;
+/// Runs a finding of the named calculus again and records its steps, or says why it cannot.
+pub type Tracer<'a> = &'a dyn Fn(&str, &Finding) -> Result<(Trace, Ending), String>;
 
 impl Report<'_> {
     /// One page that needs no other file and no network.
     pub fn html(&self, trace: Tracer<'_>) -> Result<String, Error> {
-        let findings = self.findings().into_iter().map(|found| match trace(found.hunt, found.record) {
+        let findings = self.findings().into_iter().map(|found| match trace(found.calculus, found.record) {
             Ok((trace, ending)) => {
                 context! { stepper => Stepper::of(&trace, ending), ..Value::from_serialize(found) }
             }

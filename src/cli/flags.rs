@@ -49,7 +49,8 @@ pub fn jobs(text: &str) -> Result<NonZeroUsize, String> {
     number.ok_or_else(|| "expected a number of threads from 1 to 1024".to_owned())
 }
 
-fn named<T: Copy + Send + Sync>(
+/// Reads one of `all` by its name.
+pub fn named<T: Copy + Send + Sync>(
     all: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

@@ -9,7 +9,7 @@ use soundstep_harness::search::{self, Search, SearchError, Surroundings, Until};
 
 use super::flags::{self, DEFAULT_OUT, Format, SearchFlags};
 use super::output::Progress;
-use super::{Context, Error, Exit, output, summary};
+use super::{Context, Error, Exit, output, report, summary};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
@@ -52,18 +52,20 @@ impl Args {
         let searches = searches.collect::<Result<Vec<_>, _>>()?;
         context.interrupt();
         let out = self.flags.out.as_deref().or(self.resume.then_some(Path::new(DEFAULT_OUT)));
-        let (folder, mut exit) = (flags::open_out(out)?, Exit::Fine);
-        for (subject, search) in subjects.iter().zip(searches) {
-            let search = self.complete(search, subject, &folder, subjects.len())?;
-            let hunt = hunt(context, subject, &search, &folder)?;
-            print(&hunt, self.format)?;
-            exit = exit.max(verdict(&hunt));
-            if hunt.status == Status::StoppedAtFirst || context.interrupted() {
-                break;
+        let folder = flags::open_out(out)?;
+        report::after(context, &folder, || {
+            let mut exit = Exit::Fine;
+            for (subject, search) in subjects.iter().zip(searches) {
+                let search = self.complete(search, subject, &folder, subjects.len())?;
+                let hunt = hunt(context, subject, &search, &folder)?;
+                print(&hunt, self.format)?;
+                exit = exit.max(verdict(&hunt));
+                if hunt.status == Status::StoppedAtFirst || context.interrupted() {
+                    break;
+                }
             }
-        }
-        note!("Results are in {}", folder.path().display());
-        Ok(exit)
+            Ok(exit)
+        })
     }
 
     /// Gives the search its budget: one of `shares` equal parts, or what is left of a resumed hunt's.

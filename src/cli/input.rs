@@ -4,13 +4,15 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 use soundstep_harness::corpus::{self, Entry};
+use soundstep_harness::guard::Pulse;
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::results::{Cause, Outcome, RuleNames};
 use soundstep_harness::rules::RuleSet;
 use soundstep_harness::run::{Choices, Plan, Ran};
+use soundstep_harness::shrink::Specimen;
 use soundstep_harness::source::Source;
 use soundstep_harness::subject::Program;
-use soundstep_harness::trial::Conditions;
+use soundstep_harness::trial::{Conditions, Failure, Lab};
 use soundstep_harness::{Checks, Judgment, Rejection, Rules, Run, Stop, Subject};
 
 use super::flags::{self, Format};
@@ -114,6 +116,17 @@ impl<'c> Input<'c> {
         } else {
             engine.run(program, &self.rules, plan)
         }
+    }
+
+    /// The program with this failure, and the least of the rules in use under which it has it.
+    pub fn specimen(&self, program: Program, conditions: Conditions, failure: Failure) -> Specimen {
+        // The user asked about this failure, so another that a part of the rules gives will not do.
+        let pulse = Pulse::default();
+        let blamed = Lab::new(self.subject, &self.set, &pulse).blame(&program, &conditions, failure.clone());
+        let same = blamed.into_iter().find(|(_, it)| it.same_cause(&failure));
+        let (rules, failure) = same.unwrap_or((self.set.clone(), failure));
+        let origin = self.entry.header.as_ref().and_then(|it| it.origin.clone());
+        Specimen { program, origin, rules, conditions, failure }
     }
 
     /// Tells the user if the rules in use are not those that the file's header records.

@@ -7,7 +7,7 @@ use soundstep_harness::merge;
 use soundstep_harness::results::{Folder, FolderError, Results};
 
 use super::flags::Format;
-use super::{Context, Error, Exit, hunt, mutants, replay};
+use super::{Context, Error, Exit, hunt, mutants, replay, report};
 
 /// Join the results of shards or of nights
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, _: &Context) -> Result<Exit, Error> {
+    pub fn run(self, context: &Context) -> Result<Exit, Error> {
         // It may be one of the inputs, and then no other run may change it once it has been read.
         let locked = self.out.is_dir().then(|| Folder::open(&self.out)).transpose()?;
         let (mut read, mut exit) = (Vec::new(), Exit::Fine);
@@ -42,15 +42,16 @@ impl Args {
         }
         let mut merged = merge::merge(&read)?;
         let folder = locked.map_or_else(|| Folder::open(&self.out), Ok)?;
-        merge::save(&mut merged, &folder)?;
-        for hunt in &merged.hunts {
-            hunt::print(hunt, self.format)?;
-        }
-        merged.mutants.iter().for_each(|table| note!("{}", mutants::closing(table)));
-        note!("Results are in {}", folder.path().display());
-        let verdicts =
-            merged.hunts.iter().map(hunt::verdict).chain(merged.mutants.iter().map(mutants::verdict));
-        Ok(verdicts.chain(merged.replay.iter().map(replay::verdict)).fold(exit, Exit::max))
+        report::after(context, &folder, || {
+            merge::save(&mut merged, &folder)?;
+            for hunt in &merged.hunts {
+                hunt::print(hunt, self.format)?;
+            }
+            merged.mutants.iter().for_each(|table| note!("{}", mutants::closing(table)));
+            let verdicts =
+                merged.hunts.iter().map(hunt::verdict).chain(merged.mutants.iter().map(mutants::verdict));
+            Ok(verdicts.chain(merged.replay.iter().map(replay::verdict)).fold(exit, Exit::max))
+        })
     }
 }
 

@@ -8,17 +8,22 @@ mod completions;
 mod context;
 mod diagnostic;
 mod exit;
+mod explore;
 mod flags;
+mod fuzz;
 mod hunt;
 mod input;
 mod keep;
 mod merge;
 mod mutants;
+mod nightly;
 mod replay;
+mod report;
 mod rules;
 mod run;
 mod shrink;
 pub(crate) mod summary;
+mod trace;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -57,13 +62,18 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Run(run::Args),
+    Trace(trace::Args),
+    Explore(explore::Args),
     Hunt(hunt::Args),
     Shrink(shrink::Args),
     Replay(replay::Args),
     Keep(keep::Args),
     Rules(rules::Args),
     Mutants(mutants::Args),
+    Fuzz(fuzz::Args),
+    Nightly(nightly::Args),
     Merge(merge::Args),
+    Report(report::Args),
     Completions(completions::Args),
 }
 
@@ -72,13 +82,18 @@ impl Command {
         match self {
             Self::Check(args) => args.run(context),
             Self::Run(args) => args.run(context),
+            Self::Trace(args) => args.run(context),
+            Self::Explore(args) => args.run(context),
             Self::Hunt(args) => args.run(context),
             Self::Shrink(args) => args.run(context),
             Self::Replay(args) => args.run(context),
             Self::Keep(args) => args.run(context),
             Self::Rules(args) => args.run(context),
             Self::Mutants(args) => args.run(context),
+            Self::Fuzz(args) => args.run(context),
+            Self::Nightly(args) => args.run(context),
             Self::Merge(args) => args.run(context),
+            Self::Report(args) => args.run(context),
             Self::Completions(args) => args.run(context),
         }
     }

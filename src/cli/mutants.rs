@@ -9,7 +9,7 @@ use soundstep_harness::search::{Search, Surroundings};
 
 use super::flags::{self, Format, SearchFlags};
 use super::output::Progress;
-use super::{Context, Error, Exit, output, summary};
+use super::{Context, Error, Exit, output, report, summary};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(2);
 
@@ -41,17 +41,20 @@ impl Args {
         let searches = subjects.iter().map(|subject| self.flags.search(context, subject, seed));
         let searches = searches.collect::<Result<Vec<_>, _>>()?;
         context.interrupt();
-        let (folder, mut exit) = (flags::open_out(self.flags.out.as_deref())?, Exit::Fine);
-        for (subject, search) in subjects.iter().zip(searches).take_while(|_| !context.interrupted()) {
-            let table = mutants(context, subject, &Search { budget, ..search }, &folder, Some(self.format))?;
-            match self.format {
-                Format::Text => say!("{}", closing(&table)),
-                Format::Json => note!("{}", closing(&table)),
+        let folder = flags::open_out(self.flags.out.as_deref())?;
+        report::after(context, &folder, || {
+            let mut exit = Exit::Fine;
+            for (subject, search) in subjects.iter().zip(searches).take_while(|_| !context.interrupted()) {
+                let table =
+                    mutants(context, subject, &Search { budget, ..search }, &folder, Some(self.format))?;
+                match self.format {
+                    Format::Text => say!("{}", closing(&table)),
+                    Format::Json => note!("{}", closing(&table)),
+                }
+                exit = exit.max(verdict(&table));
             }
-            exit = exit.max(verdict(&table));
-        }
-        note!("Results are in {}", folder.path().display());
-        Ok(exit)
+            Ok(exit)
+        })
     }
 }
 
@@ -118,7 +121,7 @@ pub fn closing(table: &Mutants) -> String {
     for row in table.rows.iter().filter(|it| it.wrongly_harmless()) {
         lines.push(format!("error: {} is declared harmless, but it was killed.", row.mutant));
     }
-    lines.extend((untried > 0).then(|| format!("Interrupted, with {untried} not tried.")));
+    lines.extend((untried > 0).then(|| format!("It was cut short, with {untried} not tried.")));
     lines.extend((total == 0).then(|| "error: this calculus has no mutants.".to_owned()));
     lines.join("\n")
 }

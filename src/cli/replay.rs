@@ -7,7 +7,7 @@ use soundstep_harness::limits::STACK_BYTES;
 use soundstep_harness::results::{self, Folder, Replay, ReplayRow, Verdict};
 
 use super::flags::Format;
-use super::{Context, Error, Exit, output, summary};
+use super::{Context, Error, Exit, output, report, summary};
 
 /// Where the corpus is, unless a path is given.
 pub const DEFAULT_CORPUS: &str = "corpus";
@@ -37,7 +37,9 @@ impl Args {
             }
             self.paths.push(DEFAULT_CORPUS.into());
         }
-        let replay = replay(context, &self.paths)?;
+        let (calculus, settings) = (context.common.calculus.clone(), context.given_settings.clone());
+        let replay =
+            replay(context, &self.paths, &Overrides { calculus, rules: context.given_rules()?, settings })?;
         for row in &replay.rows {
             match self.format {
                 Format::Text => say!("{}", line(row)),
@@ -48,15 +50,16 @@ impl Args {
             Format::Text => say!("{}", closing(&replay)),
             Format::Json => note!("{}", closing(&replay)),
         }
-        self.out.iter().try_for_each(|out| Folder::open(out)?.write_replay(&replay))?;
-        Ok(verdict(&replay))
+        let Some(out) = &self.out else { return Ok(verdict(&replay)) };
+        let folder = Folder::open(out)?;
+        report::after(context, &folder, || Ok(folder.write_replay(&replay).map(|()| verdict(&replay))?))
     }
 }
 
 /// Replays the entries at or below `paths`. In a folder, `--calculus` picks out that calculus's entries.
-pub fn replay(context: &Context, paths: &[PathBuf]) -> Result<Replay, Error> {
-    let (calculus, mut files) = (context.common.calculus.clone(), Vec::new());
-    let wanted = |file: &PathBuf| match (&calculus, corpus::Entry::read(file)) {
+pub fn replay(context: &Context, paths: &[PathBuf], overrides: &Overrides) -> Result<Replay, Error> {
+    let mut files = Vec::new();
+    let wanted = |file: &PathBuf| match (&overrides.calculus, corpus::Entry::read(file)) {
         (Some(calculus), Ok(corpus::Entry { header: Some(header), .. })) => header.calculus == *calculus,
         _ => true,
     };
@@ -65,11 +68,9 @@ pub fn replay(context: &Context, paths: &[PathBuf]) -> Result<Replay, Error> {
         let found = found.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
         files.extend(found.into_iter().filter(|file| !path.is_dir() || wanted(file)));
     }
-    let overrides =
-        Overrides { calculus, rules: context.given_rules()?, settings: context.given_settings.clone() };
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build()?;
     let subjects = &context.subjects;
-    let rows = pool.install(|| corpus::replay(subjects, &files, &overrides));
+    let rows = pool.install(|| corpus::replay(subjects, &files, overrides));
     Ok(Replay { format: results::FORMAT, tool: results::TOOL.to_owned(), rows })
 }
 

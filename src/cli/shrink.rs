@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use soundstep_harness::guard::Pulse;
 use soundstep_harness::header::Expected;
 use soundstep_harness::results::{Finding, write_atomically};
-use soundstep_harness::shrink::Specimen;
-use soundstep_harness::trial::{Failure, Lab};
+use soundstep_harness::trial::Failure;
 
 use super::flags::Format;
 use super::input::{Input, RulesFrom, RunFlags};
@@ -43,13 +42,7 @@ impl Args {
             let problem = format!("under the {rules}, {name} breaks no property: its result is {result}");
             return Err(Error::new(format!("nothing to shrink: {problem}")));
         };
-        // The user asked about this failure, so another that a part of the rules gives will not do.
-        let blamed = Lab::new(subject, &input.set, &pulse).blame(&program, &conditions, failure.clone());
-        let same = blamed.into_iter().find(|(_, it)| it.same_cause(&failure));
-        let (rules, failure) = same.unwrap_or((input.set.clone(), failure));
-        let origin = input.entry.header.as_ref().and_then(|it| it.origin.clone());
-        let done =
-            Specimen { program, origin, rules, conditions, failure }.minimise(subject, &input.set, &pulse);
+        let done = input.specimen(program, conditions, failure).minimise(subject, &input.set, &pulse);
         let finding = Finding { file: self.out.clone().unwrap_or_default(), hits: 1, ..done.finding };
         match self.format {
             Format::Text => output::write(&finding.source),

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use soundstep_harness::Checks;
-use soundstep_harness::results::{Fault, FaultKind, Finding, Hunt, MutantRow, Status};
+use soundstep_harness::results::{Driver, Fault, FaultKind, Finding, Hunt, MutantRow, Status};
 
 use super::output::printable;
 
@@ -113,6 +113,7 @@ pub fn hunt(hunt: &Hunt) -> String {
         Status::Complete => "",
         Status::StoppedAtFirst => " (stopped at the first finding)",
         Status::Interrupted | Status::Running if hunt.parts.len() > 1 => " (part of it was interrupted)",
+        Status::Interrupted | Status::Running if hunt.driver == Driver::Fuzz => " (interrupted)",
         Status::Interrupted | Status::Running => " (interrupted; --resume goes on)",
     };
     let seeds = match hunt.parts.chunk_by(|a, b| a.seed == b.seed).count() {
@@ -128,6 +129,15 @@ pub fn hunt(hunt: &Hunt) -> String {
     });
     let share = if hunt.shard.is_some() && enumerated.is_some() { ", of this shard's share" } else { "" };
     let rows = [
+        (
+            "fuzzed",
+            list(
+                hunt.executions
+                    .iter()
+                    .map(|(it, &inputs)| format!("{it} {}", counted(inputs, "input")))
+                    .collect(),
+            ),
+        ),
         ("cases", format!("{} in {time:.1} s", grouped(hunt.cases))),
         ("steps", format!("{}, or {:.0} a run", grouped(hunt.steps), hunt.steps as f64 / runs.max(1) as f64)),
         ("strategies", shares(hunt.strategies.iter().map(|(it, &count)| (it.name(), count)), hunt.cases)),

@@ -65,6 +65,7 @@ fn add(sum: &mut Hunt, hunt: &Hunt) {
     sum.seconds += hunt.seconds;
     sum.cases += hunt.cases;
     sum.steps += hunt.steps;
+    counts(&mut sum.executions, &hunt.executions);
     counts(&mut sum.outcomes, &hunt.outcomes);
     counts(&mut sum.errors, &hunt.errors);
     counts(&mut sum.undecided, &hunt.undecided);

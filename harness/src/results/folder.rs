@@ -288,6 +288,11 @@ impl Folder {
         self.write(NIGHT, night)
     }
 
+    /// Makes way for a new replay.
+    pub fn retire_replay(&self) -> Result<(), FolderError> {
+        self.retire(REPLAY)
+    }
+
     /// Writes the record of a replay.
     pub fn write_replay(&self, replay: &Replay) -> Result<(), FolderError> {
         self.write(REPLAY, replay)

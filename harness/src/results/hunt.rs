@@ -359,6 +359,9 @@ pub struct Hunt {
     pub seconds: f64,
     /// Cases made: the sum of `outcomes` and `discards`.
     pub cases: u64,
+    /// For libFuzzer: the inputs that each target tried. Only those that it kept or crashed on are `cases`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub executions: BTreeMap<String, u64>,
     /// Steps taken by them all.
     pub steps: u64,
     /// How the cases that ran ended.

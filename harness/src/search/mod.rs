@@ -55,6 +55,8 @@ pub struct Search {
     pub settings: Vec<(String, String)>,
     /// When it ends. The time is for this call alone. With no bound, only a signal ends it.
     pub budget: Budget,
+    /// In a mutant table, the budget of a mutant that is declared harmless, if it is to differ.
+    pub harmless: Option<Budget>,
     /// What ends it sooner.
     pub until: Until,
     /// How many threads run cases.
@@ -82,6 +84,7 @@ impl Default for Search {
             checks: Checks::default(),
             settings: Vec::new(),
             budget: Budget::default(),
+            harmless: None,
             until: Until::default(),
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             patience: crate::guard::PATIENCE,

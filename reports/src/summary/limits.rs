@@ -33,18 +33,14 @@ fn largest_first(counts: impl Iterator<Item = (String, u64)>) -> Vec<(String, u6
 
 impl<'a> Search<'a> {
     pub fn of(hunt: &'a Hunt) -> Self {
-        let mut made: Vec<_> = hunt.strategies.iter().map(|(it, &cases)| (name_of(it), cases)).collect();
-        if hunt.driver == Driver::Fuzz {
-            let raw = made.iter().fold(hunt.cases, |rest, &(_, cases)| rest.saturating_sub(cases));
-            made.push(("raw text".to_owned(), raw));
-        }
+        let made = hunt.strategies.iter().map(|(it, &cases)| (name_of(it), cases));
         let named = |prefix: &'static str, counts: &'a BTreeMap<String, u64>| {
             counts.iter().map(move |(name, &cases)| (format!("{prefix}{name}"), cases))
         };
         let settled = hunt.outcomes.iter().filter(|(it, _)| **it != Outcome::Error || hunt.errors.is_empty());
         let ended = settled.map(|(it, &cases)| (it.name().to_owned(), cases));
         let mut tallies = vec![
-            ("Made by", largest_first(made.into_iter())),
+            ("Made by", largest_first(made)),
             ("Ended in", largest_first(ended.chain(named("error: ", &hunt.errors)))),
             (
                 "Not run, or not decided",
@@ -97,6 +93,15 @@ fn limits(hunt: &Hunt) -> Vec<String> {
         grouped(hunt.tested()),
         count(hunt.steps, "step"),
     )];
+    if hunt.driver == Driver::Fuzz {
+        let inputs =
+            hunt.executions.iter().map(|(target, &inputs)| format!("{} as {target}", grouped(inputs)));
+        let inputs = if hunt.executions.is_empty() { "none".to_owned() } else { list(inputs) };
+        all.insert(
+            0,
+            format!("Inputs tried: {inputs}. Only those that libFuzzer kept or crashed on count as cases."),
+        );
+    }
     all.push(match ended(Outcome::OutOfFuel) {
         0 => format!("A case could take {}, and none used them all.", count(hunt.fuel, "step")),
         spent => {

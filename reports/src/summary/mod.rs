@@ -6,7 +6,7 @@ mod section;
 mod verdict;
 
 use serde::Serialize;
-use soundstep_harness::results::{Finding, Hunt, ReplayRow, Results, Skipped, Verdict as Replayed};
+use soundstep_harness::results::{Finding, ReplayRow, Results, Skipped, Verdict as Replayed};
 
 pub(crate) use self::changes::Changes;
 pub(crate) use self::section::{Found, Section};
@@ -24,13 +24,14 @@ pub struct Baseline {
 impl Baseline {
     /// Whether no search of this calculus in the baseline found the same bug.
     pub fn lacks(&self, calculus: &str, finding: &Finding) -> bool {
-        !has_bug(&self.results.hunts, calculus, finding)
+        !has_bug(&self.results, calculus, finding)
     }
 }
 
-fn has_bug(hunts: &[Hunt], calculus: &str, finding: &Finding) -> bool {
-    let hunts = hunts.iter().filter(|hunt| hunt.calculus == calculus);
-    hunts.flat_map(|hunt| &hunt.findings).any(|other| other.bug() == finding.bug())
+fn has_bug(results: &Results, calculus: &str, finding: &Finding) -> bool {
+    let hunted = results.hunts.iter().filter(|it| it.calculus == calculus).flat_map(|it| &it.findings);
+    let rows = results.mutants.iter().filter(|it| it.calculus == calculus).flat_map(|it| &it.rows);
+    hunted.chain(rows.flat_map(|it| &it.findings)).any(|other| other.bug() == finding.bug())
 }
 
 /// A soundness report, ready to be written in any format.
@@ -74,12 +75,10 @@ impl<'a> Report<'a> {
         });
         let mut earlier: Vec<Found<'_>> = Vec::new();
         for hunt in &results.earlier {
-            for finding in hunt.findings.iter().filter(|it| !has_bug(&results.hunts, &hunt.calculus, it)) {
-                if !earlier
-                    .iter()
-                    .any(|it| it.hunt.calculus == hunt.calculus && it.record.bug() == finding.bug())
+            for finding in hunt.findings.iter().filter(|it| !has_bug(results, &hunt.calculus, it)) {
+                if !earlier.iter().any(|it| it.calculus == hunt.calculus && it.record.bug() == finding.bug())
                 {
-                    earlier.push(Found::new(hunt, finding));
+                    earlier.push(Found::new(&hunt.calculus, hunt.rules.to_string(), Some(hunt), finding));
                 }
             }
         }

@@ -34,8 +34,6 @@ pub(crate) struct Section<'a> {
 /// A finding, with the words that explain it.
 #[derive(Serialize)]
 pub(crate) struct Found<'a> {
-    #[serde(skip)]
-    pub hunt: &'a Hunt,
     pub record: &'a Finding,
     pub calculus: &'a str,
     pub rules: String,
@@ -55,17 +53,16 @@ pub(crate) struct Found<'a> {
 }
 
 impl<'a> Found<'a> {
-    pub fn new(hunt: &'a Hunt, record: &'a Finding) -> Self {
-        let cause = &record.cause;
-        let claim = hunt.properties.iter().find(|it| it.id == cause.property);
-        let rule = hunt.rule_uses.iter().find(|it| Some(&it.id) == cause.rule.as_ref());
-        let mut premises = hunt.rule_uses.iter().flat_map(|it| &it.premises);
-        let premise = premises.find(|it| Some(&it.id) == cause.premise.as_ref());
+    /// `hunt` is any search of the calculus, for what its rules and properties say.
+    pub fn new(calculus: &'a str, rules: String, hunt: Option<&'a Hunt>, record: &'a Finding) -> Self {
+        let (cause, uses) = (&record.cause, || hunt.into_iter().flat_map(|it| &it.rule_uses));
+        let claim = hunt.and_then(|hunt| hunt.properties.iter().find(|it| it.id == cause.property));
+        let rule = uses().find(|it| Some(&it.id) == cause.rule.as_ref());
+        let premise = uses().flat_map(|it| &it.premises).find(|it| Some(&it.id) == cause.premise.as_ref());
         Self {
-            hunt,
             record,
-            calculus: &hunt.calculus,
-            rules: hunt.rules.to_string(),
+            calculus,
+            rules,
             title: cause.to_string(),
             anchor: String::new(),
             claim: claim.map_or("", |it| &it.about),
@@ -167,6 +164,7 @@ impl<'a> Section<'a> {
         for table in &results.mutants {
             let section = of(&mut sections, &table.calculus, &table.rules);
             section.faults.extend(table.rows.iter().flat_map(|row| &row.faults));
+            table.rows.iter().flat_map(|row| &row.findings).for_each(|it| section.add_finding(it));
             section.mutants = Some(MutantTable::of(table));
         }
         let calculi: Vec<_> = sections.iter().map(|it| it.calculus).collect();
@@ -189,12 +187,7 @@ impl<'a> Section<'a> {
         add(&mut self.tested, hunt.tested());
         add(&mut self.steps, hunt.steps);
         self.faults.extend(&hunt.faults);
-        for finding in &hunt.findings {
-            match self.findings.iter_mut().find(|it| it.record.bug() == finding.bug()) {
-                Some(known) => add(&mut known.hits, finding.hits),
-                None => self.findings.push(Found::new(hunt, finding)),
-            }
-        }
+        hunt.findings.iter().for_each(|finding| self.add_finding(finding));
         let add_property = |it: &mut PropertyUse, more: &PropertyUse| {
             add(&mut it.tested, more.tested);
             add(&mut it.violated, more.violated);
@@ -215,6 +208,14 @@ impl<'a> Section<'a> {
         join(&mut self.properties, &hunt.properties, |it| &it.id, add_property);
         join(&mut self.rule_uses, &hunt.rule_uses, |it| &it.id, add_rule);
         join(&mut self.features, &hunt.features, |it| &it.id, |it, more| add(&mut it.cases, more.cases));
+    }
+
+    fn add_finding(&mut self, finding: &'a Finding) {
+        let hunt = self.searches.last().map(|it| it.hunt);
+        match self.findings.iter_mut().find(|it| it.record.bug() == finding.bug()) {
+            Some(known) => add(&mut known.hits, finding.hits),
+            None => self.findings.push(Found::new(self.calculus, self.rules.clone(), hunt, finding)),
+        }
     }
 
     fn find_gaps(&self) -> Vec<Gap> {
