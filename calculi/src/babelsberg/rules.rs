@@ -135,6 +135,8 @@ soundstep_harness::declare! {
     slip EqualOnReferences = "E-OP.equal-on-references";
     /// Primitives get no stays.
     slip NoPrimitiveStays = "STAYCONST.omitted";
+    /// Stays on primitives are medium.
+    slip MediumPrimitiveStays = "STAYCONST.medium";
     /// References get no stays.
     slip NoReferenceStays = "STAYREF.omitted";
     /// Stays on references are weak in every solve.

@@ -51,7 +51,8 @@ pub fn stay_prefixes(rules: &Rules, memory: &Memory, identities: &[&Identity], p
 fn stay(rules: &Rules, value: &Value, rho: Priority) -> Option<Priority> {
     if value.reference().is_none() {
         rules.apply(&StayConst);
-        return (!rules.slipped(&NoPrimitiveStays)).then_some(Priority::Weak);
+        let priority = if rules.slipped(&MediumPrimitiveStays) { Priority::Medium } else { Priority::Weak };
+        return (!rules.slipped(&NoPrimitiveStays)).then_some(priority);
     }
     rules.apply(&StayRef);
     if rules.slipped(&WeakReferenceStays) {

@@ -1,13 +1,15 @@
 //! That a statement does what it says. The report's theorems would also hold of a solver that did
 //! nothing, so without this a rule could forget a constraint unseen.
 
+use smallvec::SmallVec;
+use soundstep_calculi::babelsberg::solver::Cost;
 use soundstep_calculi::babelsberg::syntax::{
     Conjunct, Duration, Expr, Form, Identity, LValue, Label, Priority,
 };
-use soundstep_calculi::babelsberg::{Evaluator, Location, Named};
+use soundstep_calculi::babelsberg::{Evaluator, Location, Named, Phase, Solved};
 use soundstep_harness::{Checks, Violation};
 
-use super::properties::Effect;
+use super::properties::{Costed, Effect};
 use super::{Checker, Step, Verdict};
 
 impl Checker<'_> {
@@ -43,6 +45,33 @@ impl Checker<'_> {
             self.required_hold(step, step.after.constraints.iter().copied())?;
         }
         Ok(())
+    }
+
+    /// The solver weighs a translation of the source. Counting again from the source shows a soft
+    /// conjunct or a stay that was lost on the way, or given another priority.
+    pub(super) fn cost(self, step: &Step<'_, '_>, solves: &[Solved]) -> Verdict {
+        let Some(solved) = solves.last().filter(|solved| solved.phase == Phase::Values) else {
+            return Ok(());
+        };
+        self.rules.tested(&Costed);
+        let after = &step.after.memory;
+        let mut moved: SmallVec<[_; 8]> =
+            self.suspects(after).filter(|&it| solved.before.get(it) != after.get(it)).collect();
+        moved.sort_unstable();
+        moved.dedup();
+        let once = match &step.statement.form {
+            Form::Constrain(Duration::Once, constraint) => &constraint[..],
+            _ => &[],
+        };
+        let given_up = (step.after.constraints.iter().copied().chain(once))
+            .filter(|it| it.priority != Priority::Required && !Evaluator::new(after).satisfies(&it.expr));
+        let priorities = given_up.map(|it| it.priority).chain(moved.iter().map(|_| Priority::Weak));
+        let counted = priorities.fold(Cost::ZERO, |sum, priority| sum + Cost::of(priority));
+        if counted == solved.cost {
+            return Ok(());
+        }
+        let detail = format!("the solve claims the cost {}, but the source gives {counted}", solved.cost);
+        Err(Violation::new(&Costed, detail))
     }
 
     fn required_hold<'c>(

@@ -128,6 +128,7 @@ impl Checker<'_> {
         }
         if step.rule.is_some() {
             self.effect(step).map_err(blame)?;
+            self.cost(step, &solves).map_err(blame)?;
         }
         *solving.log = solves;
         Ok(())

@@ -17,6 +17,8 @@ soundstep_harness::declare! {
     theorem Theorem2 = "theorem-2";
     /// A statement does what it says, and every required conjunct of C holds after it. The report leaves this unsaid.
     theorem Effect = "effect";
+    /// The cost of a solve is the count of the source's conjuncts and stays that it gave up. The report leaves this unsaid.
+    theorem Costed = "cost";
     /// A solve of value constraints leaves every reference where it was.
     lemma Lemma4 = "lemma-4";
     /// Phase one has at most one optimum, and it changes only relevant locations.

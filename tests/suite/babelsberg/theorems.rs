@@ -56,6 +56,7 @@ fn each_property_fails_for_its_own_reason() {
             "p is r0, but in an optimal solution p is r1",
         ),
         ("S-ASGN.target-pinned", &format!("{two}; p.x := 2"), "lemma-9", "r0.x is 1, and not 2"),
+        ("STAYCONST.medium", "x := 1; once x = 2", "cost", "the source gives (0 strong, 0 medium, 1 weak)"),
         ("STAYREF.required", "p := new {}; p := 1", "lemma-8", "phase one has no solution"),
         ("STAYCONST.omitted", "x := 1; always x = 1; y := 2", "lemma-7", "x is 1 and is not relevant"),
         (
