@@ -46,6 +46,16 @@ pub enum Error {
     Multiplicity,
 }
 
+impl Error {
+    /// Its name in the paper.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NullPtr => "NullPtrError",
+            Self::Multiplicity => "MultiplicityError",
+        }
+    }
+}
+
 /// Which rule takes `ι.x` when OSFld and OSRelObj both fit, and likewise for `+=` and `-=`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -71,8 +81,8 @@ pub struct Step {
 pub enum Effect {
     /// It is another expression.
     Expression,
-    /// It is a body, whose first statement has given way to this many.
-    Statements(usize),
+    /// It is a body, whose first statement has given way to any number of others.
+    Statement,
     /// The configuration is now an error configuration.
     Error(Error),
 }
@@ -116,6 +126,11 @@ impl Config {
             stores.settle();
         }
         Self { stores, term: Term::new(term), supply }
+    }
+
+    /// The same stores with another term.
+    pub fn with_term(&self, term: Term) -> Self {
+        Self { stores: self.stores.clone(), term, supply: self.supply }
     }
 
     /// Whether both [`Reading`]s of the redex have a rule.

@@ -44,8 +44,7 @@ impl Stepper<'_> {
         if !goes_on {
             statements.pop_front();
         }
-        let effect = Effect::Statements(replacement.len() + usize::from(goes_on));
         replacement.into_iter().rev().for_each(|statement| statements.push_front(statement));
-        Ok(Step { rule, effect, printed })
+        Ok(Step { rule, effect: Effect::Statement, printed })
     }
 }
