@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
 use soundstep_harness::Span;
 
 use super::output::{coloured, printable};
@@ -66,6 +67,26 @@ fn excerpt(text: &str, labels: &[&(Span, String)]) -> (String, Vec<LabeledSpan>)
     (kept + "\n", marks)
 }
 
+/// Text whose context is the rest of a label's line. Asked for no context, miette shows only the
+/// labelled characters, and asked for a line it would show the blanks of an [`excerpt`].
+struct WholeLines(String);
+
+impl SourceCode for WholeLines {
+    fn read_span<'a>(
+        &'a self,
+        span: &SourceSpan,
+        context: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let around = |at: usize| line_around(&self.0, floor(&self.0, at));
+        let lines = around(span.offset()).start..around(span.offset() + span.len()).end + 1;
+        let read = self.0.read_span(&if context == 0 { *span } else { lines.into() }, 0, 0)?;
+        // miette counts lines from the start of the text, and would then join labels far apart.
+        let count = read.data().iter().filter(|&&byte| byte == b'\n').count();
+        Ok(Box::new(MietteSpanContents::new(read.data(), *read.span(), read.line(), read.column(), count)))
+    }
+}
+
 /// Prints `message` on standard error, with the labelled places in `text`, the file called `name`.
 pub fn show(name: &str, text: &str, message: &str, labels: &[(Span, String)], help: Option<String>) {
     let placed: Vec<_> = labels.iter().filter(|(span, _)| *span != Span::NONE).take(MOST_LABELS).collect();
@@ -75,9 +96,10 @@ pub fn show(name: &str, text: &str, message: &str, labels: &[(Span, String)], he
         message += &format!("\n{label}");
     }
     let diagnostic = MietteDiagnostic { help, ..MietteDiagnostic::new(brief(&message)).with_labels(marks) };
-    let report = Report::new(diagnostic).with_source_code(NamedSource::new(printable(name), kept));
+    let report =
+        Report::new(diagnostic).with_source_code(NamedSource::new(printable(name), WholeLines(kept)));
     let theme = if coloured() { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-    let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(0).with_wrap_lines(false);
+    let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(1).with_wrap_lines(false);
     let mut rendered = String::new();
     match handler.with_links(false).render_report(&mut rendered, &*report) {
         Ok(()) => note!("{}", rendered.trim_end()),
