@@ -1,10 +1,13 @@
 //! Branch and bound over which soft conjuncts to give up, guided by the sets of them that conflict.
 
 use super::Halt;
-use super::domain::Domains;
+use super::domain::{Domain, Domains};
 use super::propagate::Goal;
 use crate::babelsberg::solver::conflict::minimal;
 use crate::babelsberg::solver::{Cost, Slot, TermId, Undecided, Writes};
+
+/// How many of the latest models are tried before a set of soft conjuncts is solved.
+const RECALLED: usize = 32;
 
 /// What a soft conjunct asks for.
 #[derive(Debug, Clone, Copy)]
@@ -44,6 +47,7 @@ impl Part {
             most,
             fates: vec![Fate::Open; self.soft.len()],
             conflicts: Vec::new(),
+            compatible: Vec::new(),
             best: None,
             ties: Vec::new(),
             undecided: None,
@@ -112,6 +116,8 @@ struct Search<'a, 'p> {
     fates: Vec<Fate>,
     /// Sets of soft conjuncts that cannot all be kept, cheapest member first.
     conflicts: Vec<Vec<usize>>,
+    /// For each model met so far, a row that says which soft conjuncts it satisfies.
+    compatible: Vec<bool>,
     best: Option<Cost>,
     /// The sets that reach the best cost, each with a model. One more than `most` shows that there are more.
     ties: Vec<(Vec<usize>, Writes)>,
@@ -181,9 +187,7 @@ impl Search<'_, '_> {
             }
             Err(Halt::Undecided(fatal)) => return Err(fatal),
             Err(Halt::Refuted) => {
-                let mut refuted =
-                    |some: &[usize]| self.part.satisfy(self.domains, some) == Err(Halt::Refuted);
-                let mut conflict = minimal(&kept, &mut refuted);
+                let mut conflict = minimal(&kept, &mut |some| self.refuted(some));
                 // Among equals, give up a constraint before a stay, and a younger variable before an older.
                 conflict.sort_by_key(|&index| (self.part.soft[index].cost, std::cmp::Reverse(index)));
                 self.conflicts.push(conflict);
@@ -191,5 +195,30 @@ impl Search<'_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether these soft conjuncts cannot all be kept. Most sets are settled by an earlier model.
+    fn refuted(&mut self, some: &[usize]) -> bool {
+        let mut rows = self.compatible.chunks(self.part.soft.len().max(1)).rev().take(RECALLED);
+        if rows.any(|row| some.iter().all(|&index| row[index])) {
+            return false;
+        }
+        let found = self.part.satisfy(self.domains, some);
+        if let Ok(writes) = &found
+            && self.domains.budget.spend(self.domains.problem.cells.len() + self.part.soft.len()).is_ok()
+        {
+            let (domains, problem) = (&*self.domains, self.domains.problem);
+            let mut model = problem.model(writes);
+            for slot in problem.slots() {
+                if let Domain::Known(value) = domains.of(slot) {
+                    model[slot.0] = Some(value);
+                }
+            }
+            self.compatible.extend(self.part.soft.iter().map(|soft| match soft.wish {
+                Wish::Stays(slot) => model[slot.0] == problem.cell(slot).current.as_ref(),
+                Wish::Holds(term) => problem.satisfies(&model, term) == Ok(true),
+            }));
+        }
+        found == Err(Halt::Refuted)
     }
 }
