@@ -1,5 +1,6 @@
 //! Babelsberg/UID: its language, its solvers and its theorems.
 
+mod commands;
 mod language;
 mod problems;
 mod solvers;
