@@ -3,9 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::Subject;
-use crate::results::{self, MutantRow, Mutants, RuleNames, Status};
+use crate::results::{self, MutantRow, Mutants, RuleNames, Shelf, Status};
 use crate::rules::{Item, Mutant};
-use crate::search::store::save_programs;
 use crate::search::{self, Search, SearchError, Surroundings, Until, shell_command};
 
 /// Hunts under each mutant in turn, with the budget of `search` for each. If `search` names a
@@ -87,11 +86,6 @@ fn row(
         faults: hunt.faults,
         mutant: id,
     };
-    if let Some(folder) = around.folder {
-        let (stem, extension) = (format!("{}-{}", subject.info().name, row.mutant), subject.info().extension);
-        row.file =
-            row.source.as_ref().map(|it| folder.save_program("mutants", &stem, extension, it)).transpose()?;
-        save_programs(folder, subject, &mut row.findings, &mut row.faults)?;
-    }
+    around.folder.iter().try_for_each(|folder| Shelf::of(folder, subject).save_row(&mut row))?;
     Ok(Some(row))
 }

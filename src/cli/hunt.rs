@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use soundstep_harness::Subject;
-use soundstep_harness::results::{Budget, Driver, Folder, Hunt, Shard, Status};
+use soundstep_harness::results::{Budget, Driver, Folder, Hunt, Results, Shard, Status};
 use soundstep_harness::search::{self, Search, SearchError, Surroundings, Until};
 
 use super::flags::{self, DEFAULT_OUT, Format, SearchFlags};
@@ -45,13 +45,13 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
-        let subjects = self.flags.subjects(context, self.name.as_deref())?;
+        let out = self.flags.out.as_deref().or(self.resume.then_some(Path::new(DEFAULT_OUT)));
+        let subjects = self.subjects(context, out)?;
         // Shards must agree on their seed, and have no way to agree on a new one.
         let seed = if self.shard.is_some() { 0 } else { flags::fresh_seed() };
         let searches = subjects.iter().map(|subject| self.flags.search(context, subject, seed));
         let searches = searches.collect::<Result<Vec<_>, _>>()?;
         context.interrupt();
-        let out = self.flags.out.as_deref().or(self.resume.then_some(Path::new(DEFAULT_OUT)));
         let folder = flags::open_out(out)?;
         report::after(context, &folder, || {
             let mut exit = Exit::Fine;
@@ -68,6 +68,17 @@ impl Args {
         })
     }
 
+    /// The calculi to hunt. A resume that names none takes those that the folder has.
+    fn subjects<'c>(&self, context: &'c Context, out: Option<&Path>) -> Result<Vec<&'c Subject>, Error> {
+        let unnamed = self.resume && self.name.is_none() && context.common.calculus.is_none();
+        let saved = out.filter(|_| unnamed).and_then(|out| Results::read(out).ok()).unwrap_or_default().hunts;
+        let begun = |subject: &&Subject| {
+            saved.iter().any(|it| it.driver == Driver::Hunt && it.calculus == subject.info().name)
+        };
+        let begun: Vec<_> = context.subjects.iter().filter(begun).collect();
+        if begun.is_empty() { self.flags.subjects(context, self.name.as_deref()) } else { Ok(begun) }
+    }
+
     /// Gives the search its budget: one of `shares` equal parts, or what is left of a resumed hunt's.
     fn complete(
         &self,
@@ -78,6 +89,13 @@ impl Args {
     ) -> Result<Search, Error> {
         let saved =
             self.resume.then(|| folder.read_hunt(Driver::Hunt, subject.info().name)).transpose()?.flatten();
+        if self.resume && saved.is_none() {
+            note!(
+                "note: {} has no hunt of {} to resume, so one begins",
+                folder.path().display(),
+                subject.info().name
+            );
+        }
         let share = |time: Duration| time.as_secs_f64() / shares as f64;
         let budget = match (&saved, self.cases, self.time) {
             (Some(saved), None, None) => Budget {

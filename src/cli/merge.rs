@@ -43,7 +43,7 @@ impl Args {
         let mut merged = merge::merge(&read)?;
         let folder = locked.map_or_else(|| Folder::open(&self.out), Ok)?;
         report::after(context, &folder, || {
-            merge::save(&mut merged, &folder)?;
+            merge::save(&mut merged, &folder, &context.subjects)?;
             for hunt in &merged.hunts {
                 hunt::print(hunt, self.format)?;
             }

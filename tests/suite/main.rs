@@ -5,6 +5,8 @@ mod support;
 #[cfg(feature = "babelsberg")]
 mod babelsberg;
 mod commands;
+mod drivers;
 #[cfg(feature = "imp-sigma")]
 mod imp_sigma;
+mod input;
 mod tutorial;

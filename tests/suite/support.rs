@@ -62,7 +62,16 @@ impl Scratch {
     }
 
     pub fn command(&self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_soundstep"));
+        self.program(env!("CARGO_BIN_EXE_soundstep"), args)
+    }
+
+    /// Any program, to be run in this folder with its output captured.
+    pub fn program(
+        &self,
+        path: impl AsRef<OsStr>,
+        args: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Command {
+        let mut command = Command::new(path);
         command.args(args).current_dir(self.0.path()).stdin(Stdio::null());
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -12,8 +12,7 @@ use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use super::process::{End, Process};
 use super::{Crash, PREFIX, Target, env, text};
 use crate::header::{Expected, Header, Origin};
-use crate::results::{Driver, Fault, FaultKind, Folder, FolderError, Hunt, Outcome, Sample, Status};
-use crate::search::store::save_programs;
+use crate::results::{Driver, Fault, FaultKind, Folder, FolderError, Hunt, Outcome, Sample, Shelf, Status};
 use crate::search::{Case, Search, SearchError, Surroundings, Until, hunt, shell_command};
 use crate::trial::Conditions;
 use crate::{Subject, guard};
@@ -293,7 +292,7 @@ impl Campaign<'_> {
             file,
             source,
         });
-        save_programs(self.folder, self.subject, &mut [], &mut self.record.faults)?;
+        Shelf::of(self.folder, self.subject).save(&mut [], &mut self.record.faults)?;
         Ok(self.save(Status::Running)?)
     }
 

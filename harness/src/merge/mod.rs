@@ -7,7 +7,8 @@ mod tables;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::results::{Folder, FolderError, Results};
+use crate::Subject;
+use crate::results::{Folder, FolderError, Results, Shelf};
 
 /// Why two folders cannot be joined.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,7 +17,7 @@ pub struct MergeError {
     one: PathBuf,
     other: PathBuf,
     calculus: String,
-    clash: Clash,
+    clash: Box<Clash>,
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,7 +43,7 @@ fn compatible<R>(
         for &(one, earlier) in &records[..index] {
             if let Some(clash) = clash(earlier, later) {
                 let (one, other, calculus) = (one.into(), other.into(), calculus.to_owned());
-                return Err(MergeError { one, other, calculus, clash });
+                return Err(MergeError { one, other, calculus, clash: Box::new(clash) });
             }
         }
     }
@@ -75,29 +76,19 @@ pub fn merge(folders: &[(PathBuf, Results)]) -> Result<Results, MergeError> {
 }
 
 /// Writes `results` to `folder` with a copy of each program, and makes them name the copies.
-pub fn save(results: &mut Results, folder: &Folder) -> Result<(), FolderError> {
+pub fn save(results: &mut Results, folder: &Folder, subjects: &[Subject]) -> Result<(), FolderError> {
+    // Programs of a calculus that this build lacks are kept all the same.
+    let shelf = |calculus: &str| {
+        let info = subjects.iter().map(Subject::info).find(|it| it.name == calculus);
+        Shelf::new(folder, calculus, info.map_or("txt", |it| it.extension))
+    };
     for hunt in &mut results.hunts {
-        for finding in &mut hunt.findings {
-            finding.file = folder.copy_program("findings", &finding.file, &finding.source)?;
-        }
-        for fault in &mut hunt.faults {
-            fault.file = folder.copy_program("faults", &fault.file, &fault.source)?;
-        }
+        shelf(&hunt.calculus).save(&mut hunt.findings, &mut hunt.faults)?;
         folder.retire_hunt(hunt.driver, &hunt.calculus)?;
         folder.write_hunt(hunt)?;
     }
     for table in &mut results.mutants {
-        for row in &mut table.rows {
-            if let Some((file, source)) = row.file.as_mut().zip(row.source.as_ref()) {
-                *file = folder.copy_program("mutants", file, source)?;
-            }
-            for finding in &mut row.findings {
-                finding.file = folder.copy_program("findings", &finding.file, &finding.source)?;
-            }
-            for fault in &mut row.faults {
-                fault.file = folder.copy_program("faults", &fault.file, &fault.source)?;
-            }
-        }
+        table.rows.iter_mut().try_for_each(|row| shelf(&table.calculus).save_row(row))?;
         folder.retire_mutants(&table.calculus)?;
         folder.write_mutants(table)?;
     }

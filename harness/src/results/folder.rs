@@ -193,6 +193,9 @@ pub struct Folder {
 impl Folder {
     /// Makes the folder if need be, and locks it. The system frees the lock when the process dies.
     pub fn open(path: &Path) -> Result<Self, FolderError> {
+        if path.is_file() {
+            return Err(FolderError::writing(path, io::Error::other("it is a file, not a folder")));
+        }
         let lock = fs::create_dir_all(path)
             .and_then(|()| File::options().create(true).append(true).open(path.join(LOCK)))
             .map_err(|error| FolderError::writing(path, error))?;
@@ -219,12 +222,7 @@ impl Folder {
         extension: &str,
         source: &str,
     ) -> Result<PathBuf, FolderError> {
-        self.copy_program(kind, Path::new(&program_name(stem, extension, source)), source)
-    }
-
-    /// Saves a program under the name that `file` has in another result folder.
-    pub fn copy_program(&self, kind: &str, file: &Path, source: &str) -> Result<PathBuf, FolderError> {
-        let path = self.path.join(kind).join(file.file_name().unwrap_or("program".as_ref()));
+        let path = self.path.join(kind).join(program_name(stem, extension, source));
         if !fs::read(&path).is_ok_and(|saved| saved == source.as_bytes()) {
             write_atomically(&path, source.as_bytes())?;
         }

@@ -4,6 +4,7 @@ mod folder;
 mod hunt;
 mod night;
 mod rows;
+mod shelf;
 
 pub use folder::{Folder, FolderError, Results, program_name, write_atomically};
 pub use hunt::{
@@ -14,6 +15,7 @@ pub use night::{Night, Skipped};
 pub use rows::{
     Bug, Cause, Finding, MutantRow, Mutants, Replay, ReplayRow, RuleNames, UnknownSwitch, Verdict,
 };
+pub(crate) use shelf::Shelf;
 
 /// The version of the records that this release writes. It reads this one and every earlier one.
 pub const FORMAT: u32 = 1;

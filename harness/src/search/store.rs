@@ -5,31 +5,7 @@ use std::path::PathBuf;
 
 use super::SearchError;
 use crate::Subject;
-use crate::results::{Fault, FaultKind, Finding, Folder, FolderError, Hunt, Results, Shard};
-
-/// Saves the programs of findings and faults, and sets their `file`.
-pub(crate) fn save_programs(
-    folder: &Folder,
-    subject: &Subject,
-    findings: &mut [Finding],
-    faults: &mut [Fault],
-) -> Result<(), FolderError> {
-    let (calculus, extension) = (subject.info().name, subject.info().extension);
-    for finding in findings {
-        let stem = format!("{calculus}-{}", finding.bug().name());
-        finding.file = folder.save_program("findings", &stem, extension, &finding.source)?;
-    }
-    for fault in faults {
-        let kind = match fault.kind {
-            FaultKind::Panic => "panic",
-            FaultKind::Hang => "hang",
-            FaultKind::Replay => "replay",
-        };
-        fault.file =
-            folder.save_program("faults", &format!("{calculus}-{kind}"), extension, &fault.source)?;
-    }
-    Ok(())
-}
+use crate::results::{Folder, FolderError, Hunt, Results, Shard, Shelf};
 
 fn files(hunt: &Hunt) -> impl Iterator<Item = PathBuf> {
     hunt.findings.iter().map(|it| it.file.clone()).chain(hunt.faults.iter().map(|it| it.file.clone()))
@@ -68,7 +44,7 @@ impl<'a> Store<'a> {
 
     /// Writes the programs, then the record, and only then removes the programs that it has replaced.
     pub fn save(&mut self, subject: &Subject, hunt: &mut Hunt) -> Result<(), FolderError> {
-        save_programs(self.folder, subject, &mut hunt.findings, &mut hunt.faults)?;
+        Shelf::of(self.folder, subject).save(&mut hunt.findings, &mut hunt.faults)?;
         self.folder.write_hunt(hunt)?;
         let before = std::mem::replace(&mut self.own, files(hunt).collect());
         for replaced in before.difference(&self.own) {

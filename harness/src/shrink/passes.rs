@@ -152,7 +152,7 @@ impl Shrinker<'_> {
             let Ok(Ok((printed, program))) = made else {
                 return Some(false);
             };
-            let taken = printed == text || (printed.len() <= text.len() && self.take_program(&program));
+            let taken = printed.len() <= text.len() && self.take_program(&program);
             if taken {
                 (*input, text) = (edited, printed);
             }

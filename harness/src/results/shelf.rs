@@ -1,0 +1,47 @@
+//! The programs that a record names, as files of its folder.
+
+use std::path::PathBuf;
+
+use super::{Fault, FaultKind, Finding, Folder, FolderError, MutantRow};
+use crate::Subject;
+
+/// Where the programs of one calculus go. Saving one sets the `file` of its row.
+pub(crate) struct Shelf<'a> {
+    folder: &'a Folder,
+    calculus: String,
+    extension: &'static str,
+}
+
+impl<'a> Shelf<'a> {
+    pub fn new(folder: &'a Folder, calculus: &str, extension: &'static str) -> Self {
+        Self { folder, calculus: calculus.to_owned(), extension }
+    }
+
+    pub fn of(folder: &'a Folder, subject: &Subject) -> Self {
+        Self::new(folder, subject.info().name, subject.info().extension)
+    }
+
+    fn put(&self, kind: &str, name: &str, source: &str) -> Result<PathBuf, FolderError> {
+        self.folder.save_program(kind, &format!("{}-{name}", self.calculus), self.extension, source)
+    }
+
+    pub fn save(&self, findings: &mut [Finding], faults: &mut [Fault]) -> Result<(), FolderError> {
+        for finding in findings {
+            finding.file = self.put("findings", &finding.bug().name(), &finding.source)?;
+        }
+        for fault in faults {
+            let name = match fault.kind {
+                FaultKind::Panic => "panic",
+                FaultKind::Hang => "hang",
+                FaultKind::Replay => "replay",
+            };
+            fault.file = self.put("faults", name, &fault.source)?;
+        }
+        Ok(())
+    }
+
+    pub fn save_row(&self, row: &mut MutantRow) -> Result<(), FolderError> {
+        row.file = row.source.as_ref().map(|it| self.put("mutants", &row.mutant, it)).transpose()?;
+        self.save(&mut row.findings, &mut row.faults)
+    }
+}
