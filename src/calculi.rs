@@ -6,7 +6,14 @@ use soundstep_harness::Subject;
 pub fn calculi() -> Vec<Subject> {
     #[allow(unused_imports)]
     use {soundstep_calculi as rules, soundstep_generators as cases, soundstep_invariants as checks};
+    #[cfg(feature = "relj")]
+    let relj =
+        |version| Subject::new(version, checks::relj::Theorems(version), cases::relj::Programs::new(version));
     vec![
+        #[cfg(feature = "relj")]
+        relj(rules::relj::Relj::Extended),
+        #[cfg(feature = "relj")]
+        relj(rules::relj::Relj::Fool),
         #[cfg(feature = "imp-sigma")]
         Subject::new(rules::imp_sigma::ImpSigma, checks::imp_sigma::Theorems, cases::imp_sigma::Programs),
         #[cfg(feature = "babelsberg")]

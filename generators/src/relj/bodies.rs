@@ -93,7 +93,8 @@ impl<'a, 'b> Builder<'a, 'b> {
     pub(super) fn program(mut self, with_state: bool, doubt: Doubt) -> (Program, bool) {
         let mut suspect = if doubt == Doubt::Declaration { self.stray_declaration() } else { None };
         let mut declarations = self.model.declared().to_vec();
-        let places = declarations.iter().enumerate().flat_map(|(at, it)| (0..it.methods.len()).map(move |m| (at, m)));
+        let places =
+            declarations.iter().enumerate().flat_map(|(at, it)| (0..it.methods.len()).map(move |m| (at, m)));
         let doubted = if doubt == Doubt::Method { one_of(self.input, places) } else { None };
         for (at, declaration) in declarations.iter_mut().enumerate() {
             for number in 0..declaration.methods.len() {
@@ -121,7 +122,13 @@ impl<'a, 'b> Builder<'a, 'b> {
         ];
         // Now and then a method may call any other, and so perhaps never return.
         let rank = if self.input.below(128) == 127 { u32::MAX } else { stub.name.0.0 };
-        self.scope = Scope { place: Some(place), slots, declared: 1 << parameter.name.name.0, rank, ..Scope::default() };
+        self.scope = Scope {
+            place: Some(place),
+            slots,
+            declared: 1 << parameter.name.name.0,
+            rank,
+            ..Scope::default()
+        };
         let mut statements = Block::new();
         if self.input.chance(30) {
             self.introduce(&mut statements);
@@ -149,12 +156,18 @@ impl<'a, 'b> Builder<'a, 'b> {
     }
 
     /// The top-level statements. They make some objects or are given them, use any that is `suspect`, and go on at random.
-    fn script(&mut self, with_state: bool, doubt: Doubt, suspect: Option<TypeName>) -> (Method, Option<State>) {
+    fn script(
+        &mut self,
+        with_state: bool,
+        doubt: Doubt,
+        suspect: Option<TypeName>,
+    ) -> (Method, Option<State>) {
         self.scope = Scope { rank: u32::MAX, ..Scope::default() };
         let (mut statements, length) = (Block::new(), self.style.statements);
         let state = with_state.then(|| self.state(doubt == Doubt::State, &mut statements));
         if !with_state {
-            (0..self.input.between(length.min(3), length.min(5))).for_each(|_| self.introduce(&mut statements));
+            (0..self.input.between(length.min(3), length.min(5)))
+                .for_each(|_| self.introduce(&mut statements));
         }
         if let Some(name) = suspect {
             self.tour_type(name, &mut statements);
@@ -187,7 +200,11 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     /// Declares a local and gives it something of use. No branch or loop may be open.
     fn introduce(&mut self, block: &mut Block) {
-        let t = if self.input.chance(75) { Type::Named(self.model.any_name(self.input)) } else { self.model.any_type(self.input) };
+        let t = if self.input.chance(75) {
+            Type::Named(self.model.any_name(self.input))
+        } else {
+            self.model.any_type(self.input)
+        };
         let value = match t {
             Type::Named(n) if self.input.chance(80) => self.create(n, 2),
             _ => None,

@@ -13,7 +13,12 @@ use super::style::Style;
 /// How many names methods have among them. Few names make for much overriding.
 const METHOD_NAMES: usize = 3;
 
-pub(super) fn draw(input: &mut Unstructured<'_>, version: Relj, style: &Style, oracle: &Oracle<'_, Program>) -> Model {
+pub(super) fn draw(
+    input: &mut Unstructured<'_>,
+    version: Relj,
+    style: &Style,
+    oracle: &Oracle<'_, Program>,
+) -> Model {
     let mut model = Model::new();
     for at in 0..style.classes + style.relationships {
         let is_relationship = at >= style.classes;
@@ -25,8 +30,11 @@ pub(super) fn draw(input: &mut Unstructured<'_>, version: Relj, style: &Style, o
         model.push(Declaration::new(TypeName(pool::name(at)), parent, ends));
     }
     for name in (0..METHOD_NAMES).map(pool::name) {
-        model.habits[name.index()] =
-            Habits { sure_argument: input.chance(70), sure_result: input.chance(70), counts_down: input.chance(20) };
+        model.habits[name.index()] = Habits {
+            sure_argument: input.chance(70),
+            sure_result: input.chance(70),
+            counts_down: input.chance(20),
+        };
     }
     for at in 0..model.declared().len() {
         (0..input.between(0, style.fields)).for_each(|_| _ = field(input, &mut model, at, style, oracle));
@@ -40,8 +48,10 @@ pub(super) fn draw(input: &mut Unstructured<'_>, version: Relj, style: &Style, o
 /// An end for a relationship that extends one with the end `above`.
 fn narrowed(input: &mut Unstructured<'_>, model: &Model, style: &Style, above: End) -> End {
     // Mostly a class, since an instance between instances takes longer to build.
-    let (keeps, classes_only) = (input.chance(if above.name == TypeName::OBJECT { 15 } else { 50 }), input.chance(85));
-    let below = model.all().filter(|it| model.below(it.name, above.name) && !(classes_only && it.ends.is_some()));
+    let (keeps, classes_only) =
+        (input.chance(if above.name == TypeName::OBJECT { 15 } else { 50 }), input.chance(85));
+    let below =
+        model.all().filter(|it| model.below(it.name, above.name) && !(classes_only && it.ends.is_some()));
     let name = if keeps { None } else { one_of(input, below.map(|it| it.name)) };
     let multiplicity = match above.multiplicity {
         Multiplicity::One => Multiplicity::One,

@@ -100,7 +100,8 @@ fn grammar(version: Relj, part: Part) -> Vec<Production> {
     };
     match part {
         P::Name => {
-            let builtin = [TypeName::OBJECT, TypeName::RELATION].map(|it| -> Production { (Tag::Builtin(it), 0, &[]) });
+            let builtin =
+                [TypeName::OBJECT, TypeName::RELATION].map(|it| -> Production { (Tag::Builtin(it), 0, &[]) });
             builtin.into_iter().chain(pooled).collect()
         }
         P::MethodName => pooled.collect(),
@@ -161,7 +162,9 @@ fn grammar(version: Relj, part: Part) -> Vec<Production> {
                 &[P::Type, P::MethodName, P::Type, P::Variable, P::Locals, P::Block, P::Expr, P::Members];
             members(true, &[P::Type, P::Name, P::Members], METHOD)
         }
-        P::Members | P::RelationshipMembers => members(false, &[P::Type, P::Name, P::RelationshipMembers], &[]),
+        P::Members | P::RelationshipMembers => {
+            members(false, &[P::Type, P::Name, P::RelationshipMembers], &[])
+        }
         P::Declarations => vec![
             (Tag::Nil, 0, &[]),
             (Tag::Class, 1, &[P::Name, P::Members, P::Declarations]),
@@ -185,20 +188,37 @@ impl Enumeration {
     pub(super) fn new(version: Relj) -> Self {
         use Part as P;
         let parts = [
-            P::Name, P::MethodName, P::Variable, P::Type, P::End, P::Se, P::Expr, P::Statement, P::Block, P::Locals,
-            P::Members, P::RelationshipMembers, P::Declarations, P::Program,
+            P::Name,
+            P::MethodName,
+            P::Variable,
+            P::Type,
+            P::End,
+            P::Se,
+            P::Expr,
+            P::Statement,
+            P::Block,
+            P::Locals,
+            P::Members,
+            P::RelationshipMembers,
+            P::Declarations,
+            P::Program,
         ];
         let productions = parts.map(|part| grammar(version, part));
-        let ways = productions.each_ref().map(|all| all.iter().map(|it| vec![[0; _]; it.2.len() + 1]).collect());
+        let ways =
+            productions.each_ref().map(|all| all.iter().map(|it| vec![[0; _]; it.2.len() + 1]).collect());
         let mut it = Self { productions, ways, counts: [[0; _]; _] };
         // A production of no size of its own leads only to earlier parts or to smaller sizes. The
         // second pass fills in the ways for the parts that the first had not yet counted.
-        for (size, part) in (0..=LARGEST).flat_map(|size| (0..2 * PARTS).map(move |turn| (size, turn % PARTS))) {
+        for (size, part) in
+            (0..=LARGEST).flat_map(|size| (0..2 * PARTS).map(move |turn| (size, turn % PARTS)))
+        {
             let mut count = 0;
             for (&(_, own, parts), ways) in it.productions[part].iter().zip(&mut it.ways[part]) {
                 ways[parts.len()][0] = 1;
                 for (at, &first) in parts.iter().enumerate().rev() {
-                    ways[at][size] = (0..=size).map(|taken| it.counts[first as usize][taken] * ways[at + 1][size - taken]).sum();
+                    ways[at][size] = (0..=size)
+                        .map(|taken| it.counts[first as usize][taken] * ways[at + 1][size - taken])
+                        .sum();
                 }
                 count += size.checked_sub(own).map_or(0, |rest| ways[0][rest]);
             }
@@ -215,7 +235,7 @@ impl Enumeration {
         self.unrank(Part::Program, size, index, &mut tags)?;
         let declared = tags.iter().filter(|(_, tag)| matches!(tag, Tag::Class | Tag::Relationship)).count();
         let program = if is_canonical(&tags, declared) {
-            Reader(tags.into_iter()).program().ok_or(Discard::because("`this` cannot be declared"))
+            Ok(Reader(tags.into_iter()).program()?)
         } else {
             Err(Discard::because("a renaming of another program"))
         };
@@ -225,7 +245,10 @@ impl Enumeration {
     /// Appends the productions of the `part` of this size and number, in prefix order.
     fn unrank(&self, part: Part, size: usize, mut index: u128, tags: &mut Vec<(Part, Tag)>) -> Option<()> {
         let (productions, ways) = (&self.productions[part as usize], &self.ways[part as usize]);
-        let counts = productions.iter().zip(ways).map(|(it, ways)| size.checked_sub(it.1).map_or(0, |rest| ways[0][rest]));
+        let counts = productions
+            .iter()
+            .zip(ways)
+            .map(|(it, ways)| size.checked_sub(it.1).map_or(0, |rest| ways[0][rest]));
         let number = locate(&mut index, counts)?;
         let (tag, own, parts) = productions[number];
         tags.push((part, tag));
@@ -255,7 +278,7 @@ fn is_canonical(tags: &[(Part, Tag)], declared: usize) -> bool {
     })
 }
 
-/// Turns productions into syntax. `None` is a program that source text cannot spell.
+/// Turns productions into syntax.
 struct Reader(std::vec::IntoIter<(Part, Tag)>);
 
 impl Reader {
@@ -268,7 +291,11 @@ impl Reader {
         let mut declarations = Vec::new();
         while let tag @ (Tag::Class | Tag::Relationship) = self.tag()? {
             let parent = self.name()?;
-            let ends = if tag == Tag::Class { None } else { Some(Ends { source: self.end()?, target: self.end()? }) };
+            let ends = if tag == Tag::Class {
+                None
+            } else {
+                Some(Ends { source: self.end()?, target: self.end()? })
+            };
             let mut declaration = Declaration::new(TypeName(pool::name(declarations.len())), parent, ends);
             while let tag @ (Tag::Field | Tag::Method) = self.tag()? {
                 let (ty, name) = (self.ty()?, self.name()?.0);
@@ -278,14 +305,20 @@ impl Reader {
                 }
                 let (parameter, locals) = (self.local()?, self.locals()?);
                 let body = Body { statements: self.block()?, result: *self.expression()? };
-                let method = Method { name: MethodName(name), span: Span::NONE, parameter, locals, result: ty, body };
+                let method =
+                    Method { name: MethodName(name), span: Span::NONE, parameter, locals, result: ty, body };
                 declaration.methods.push(Rc::new(method));
             }
             declarations.push(Rc::new(declaration));
         }
         let (locals, first, mut statements) = (self.locals()?, self.statement()?, self.block()?);
         statements.push_front(first);
-        Some(Program { names: pool::names(), declarations, script: Some(Rc::new(Method::script(locals, statements))), state: None })
+        Some(Program {
+            names: pool::names(),
+            declarations,
+            script: Some(Rc::new(Method::script(locals, statements))),
+            state: None,
+        })
     }
 
     fn name(&mut self) -> Option<TypeName> {
@@ -315,7 +348,7 @@ impl Reader {
 
     fn local(&mut self) -> Option<Local> {
         let ty = self.ty()?;
-        Some(Local::new(self.variable().filter(|&x| x != Var::THIS)?, ty))
+        Some(Local::new(self.variable()?, ty))
     }
 
     fn locals(&mut self) -> Option<Vec<Local>> {
@@ -340,8 +373,11 @@ impl Reader {
             Tag::Print => Stmt::Print(*self.expression()?),
             Tag::If => Stmt::If(*self.expression()?, Box::new([self.block()?, self.block()?])),
             Tag::For => {
-                let (element, variable) = (self.name()?, self.variable().filter(|&x| x != Var::THIS)?);
-                Stmt::For(*self.expression()?, Box::new(Loop { element, variable, span: Span::NONE, body: self.block()? }))
+                let (element, variable) = (self.name()?, self.variable()?);
+                Stmt::For(
+                    *self.expression()?,
+                    Box::new(Loop { element, variable, span: Span::NONE, body: self.block()? }),
+                )
             }
             _ => Stmt::Expr(*self.expression()?),
         })
@@ -360,11 +396,15 @@ impl Reader {
             Tag::Plus => Kind::Plus(self.expression()?, self.expression()?),
             Tag::Minus => Kind::Minus(self.expression()?, self.expression()?),
             Tag::Assign => Kind::Assign(self.variable()?, self.expression()?),
-            Tag::FieldAssign => Kind::FieldAssign(self.expression()?, Label(self.name()?.0), self.expression()?),
+            Tag::FieldAssign => {
+                Kind::FieldAssign(self.expression()?, Label(self.name()?.0), self.expression()?)
+            }
             Tag::Call => Kind::Call(self.expression()?, MethodName(self.name()?.0), self.expression()?),
             Tag::Relate(change) => Kind::Relate(change, self.name()?, self.expression()?, self.expression()?),
             Tag::VarChange(change) => Kind::VarChange(change, self.variable()?, self.expression()?),
-            Tag::DotChange(change) => Kind::DotChange(change, self.expression()?, Label(self.name()?.0), self.expression()?),
+            Tag::DotChange(change) => {
+                Kind::DotChange(change, self.expression()?, Label(self.name()?.0), self.expression()?)
+            }
             _ => return None,
         };
         Some(Box::new(kind.into()))

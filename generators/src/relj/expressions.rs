@@ -1,7 +1,9 @@
 //! Expressions of a wanted type.
 
 use smallvec::SmallVec;
-use soundstep_calculi::relj::{Change, Ends, Expr, Kind, Label, MethodName, Relj, Type, TypeName, Value, Var};
+use soundstep_calculi::relj::{
+    Change, Ends, Expr, Kind, Label, MethodName, Relj, Type, TypeName, Value, Var,
+};
 use soundstep_harness::Draw;
 
 use super::bodies::{Builder, Need, Slot};
@@ -74,7 +76,9 @@ impl Builder<'_, '_> {
             Type::Boolean => Value::Boolean(self.input.chance(50)).into(),
             Type::Int => Value::Int([0, 1, 1, 2, 3, 7, 0, i64::MAX][self.input.below(8)]).into(),
             Type::String => Value::string(["", "a", "b"][self.input.below(3)]).into(),
-            Type::Named(n) if need == Need::Sure || self.input.chance(50) => self.create(n, 2).unwrap_or(blank(t)),
+            Type::Named(n) if need == Need::Sure || self.input.chance(50) => {
+                self.create(n, 2).unwrap_or(blank(t))
+            }
             Type::Set(n) if need == Need::Sure && self.version == Relj::Extended => {
                 Kind::Plus(Box::new(Kind::Empty.into()), self.object(n, 0)).into()
             }
@@ -85,7 +89,10 @@ impl Builder<'_, '_> {
     /// A new instance of something below `n`.
     pub(super) fn create(&mut self, n: TypeName, height: usize) -> Option<Expr> {
         let classes_only = n == TypeName::OBJECT && (height < 2 || self.input.chance(80));
-        let below = self.model.all().filter(|it| self.model.below(it.name, n) && !(classes_only && it.ends.is_some()));
+        let below = self
+            .model
+            .all()
+            .filter(|it| self.model.below(it.name, n) && !(classes_only && it.ends.is_some()));
         let name = one_of(self.input, below.map(|it| it.name).filter(|&it| self.model.is_buildable(it)))?;
         self.build(name, height)
     }
@@ -117,7 +124,8 @@ impl Builder<'_, '_> {
         match form {
             Form::Assign => self.assign(want, need, height),
             Form::Write => {
-                let fields = self.model.fields().filter_map(|(n, it)| Some((n, it.name, self.lower(it.ty, want)?)));
+                let fields =
+                    self.model.fields().filter_map(|(n, it)| Some((n, it.name, self.lower(it.ty, want)?)));
                 let (owner, f, t) = one_of(self.input, fields.collect::<SmallVec<[_; 16]>>().into_iter())?;
                 let need = Need::sure_if(need == Need::Sure || self.input.chance(60));
                 Some(Kind::FieldAssign(self.object(owner, height), f, self.operand(t, need, height)))
@@ -134,7 +142,9 @@ impl Builder<'_, '_> {
                 Some(Kind::New(one_of(self.input, classes)?.name))
             }
             Form::Add => self.change(Change::Add, want, height),
-            Form::Remove if need == Need::Any || self.version == Relj::Fool => self.change(Change::Remove, want, height),
+            Form::Remove if need == Need::Any || self.version == Relj::Fool => {
+                self.change(Change::Remove, want, height)
+            }
             Form::Follow if self.input.chance(50) => {
                 let (r, ends) = self.relationship(want, |_, ends| Type::Set(ends.target.name))?;
                 Some(Kind::Dot(self.object(ends.source.name, height), Label(r.0)))
@@ -163,9 +173,14 @@ impl Builder<'_, '_> {
     }
 
     /// A relationship for which `result` is below the wanted type. `Relation` is taken less often.
-    fn relationship(&mut self, want: Want, result: impl Fn(TypeName, Ends) -> Type) -> Option<(TypeName, Ends)> {
+    fn relationship(
+        &mut self,
+        want: Want,
+        result: impl Fn(TypeName, Ends) -> Type,
+    ) -> Option<(TypeName, Ends)> {
         let skip = usize::from(self.style.relationships > 0 && self.input.chance(75));
-        let fits = |&(r, ends): &(TypeName, Ends)| want.is_none_or(|want| self.model.fits(result(r, ends), want));
+        let fits =
+            |&(r, ends): &(TypeName, Ends)| want.is_none_or(|want| self.model.fits(result(r, ends), want));
         one_of(self.input, self.model.relationships().skip(skip).filter(fits))
     }
 
@@ -185,20 +200,24 @@ impl Builder<'_, '_> {
             method.name.0.0 < self.scope.rank
                 && want.is_none_or(|want| model.fits(method.result, want) && need.met_by(offered, want))
         });
-        let (owner, m, t) = one_of(self.input, callable.map(|(owner, it)| (owner, it.name, it.parameter.ty)))?;
+        let (owner, m, t) =
+            one_of(self.input, callable.map(|(owner, it)| (owner, it.name, it.parameter.ty)))?;
         Some(Kind::Call(self.object(owner, height), m, self.argument(m, t, height)))
     }
 
     pub(super) fn argument(&mut self, m: MethodName, t: Type, height: usize) -> Box<Expr> {
         match self.model.habits[m.0.index()] {
-            habits if habits.counts_down && t == Type::Int => Box::new(Value::Int(self.input.below(4) as i64).into()),
+            habits if habits.counts_down && t == Type::Int => {
+                Box::new(Value::Int(self.input.below(4) as i64).into())
+            }
             habits => self.operand(t, Need::sure_if(habits.sure_argument), height),
         }
     }
 
     fn change(&mut self, change: Change, want: Want, height: usize) -> Option<Kind> {
         let gives_target = self.version == Relj::Fool && change == Change::Remove;
-        let (r, ends) = self.relationship(want, |r, ends| Type::Named(if gives_target { ends.target.name } else { r }))?;
+        let (r, ends) =
+            self.relationship(want, |r, ends| Type::Named(if gives_target { ends.target.name } else { r }))?;
         let (from, to) = (self.object(ends.source.name, height), self.object(ends.target.name, height));
         Some(self.relate(change, r, from, to))
     }
@@ -212,12 +231,18 @@ impl Builder<'_, '_> {
                 let other = self.model.wider(self.input, t);
                 Some(Kind::Equal(self.operand(t, Need::Any, height), self.operand(other, Need::Any, height)))
             }
-            (Some(t @ Type::Int), _) => Some(plus_or_minus(self.operand(t, need, height), self.operand(t, need, height))),
+            (Some(t @ Type::Int), _) => {
+                Some(plus_or_minus(self.operand(t, need, height), self.operand(t, need, height)))
+            }
             (Some(t @ Type::String), _) => {
                 // Never a variable on the right, or a loop could double the string.
                 let right = [Type::Int, Type::Boolean, Type::String][self.input.below(3)];
                 let left = self.operand(t, need, height);
-                let right = if right == t { Box::new(Value::string("c").into()) } else { self.operand(right, need, height) };
+                let right = if right == t {
+                    Box::new(Value::string("c").into())
+                } else {
+                    self.operand(right, need, height)
+                };
                 Some(Kind::Plus(left, right))
             }
             (Some(t @ Type::Set(n)), Relj::Extended) => {
@@ -239,11 +264,18 @@ impl Builder<'_, '_> {
             _ => None,
         };
         if on_field {
-            let fields: Vec<_> = self.model.fields().filter_map(|(n, it)| Some((n, it.name, member(it.ty)?))).collect();
+            let fields: Vec<_> =
+                self.model.fields().filter_map(|(n, it)| Some((n, it.name, member(it.ty)?))).collect();
             let (owner, f, t) = *self.input.pick(&fields)?;
-            return Some(Kind::DotChange(change, self.object(owner, height), f, self.operand(t, Need::Sure, height)));
+            return Some(Kind::DotChange(
+                change,
+                self.object(owner, height),
+                f,
+                self.operand(t, Need::Sure, height),
+            ));
         }
-        let slots: Vec<_> = self.scope.slots.iter().filter_map(|it| Some((it.name, member(it.ty)?))).collect();
+        let slots: Vec<_> =
+            self.scope.slots.iter().filter_map(|it| Some((it.name, member(it.ty)?))).collect();
         let (x, t) = *self.input.pick(&slots)?;
         Some(Kind::VarChange(change, x, self.operand(t, Need::Sure, height)))
     }

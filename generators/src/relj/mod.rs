@@ -58,7 +58,8 @@ impl Generator<Relj> for Programs {
         let (with_state, doubt) = match strategy {
             Strategy::States => (true, Doubt::None),
             Strategy::NearMiss => {
-                let places = [(Doubt::Script, 5), (Doubt::Method, 2), (Doubt::Declaration, 3), (Doubt::State, 3)];
+                let places =
+                    [(Doubt::Script, 5), (Doubt::Method, 2), (Doubt::Declaration, 3), (Doubt::State, 3)];
                 let doubt = builder.input.weighted(&places).unwrap_or(Doubt::Script);
                 (doubt == Doubt::State, doubt)
             }
@@ -101,9 +102,13 @@ impl quickcheck::Arbitrary for Typed {
     fn arbitrary(source: &mut quickcheck::Gen) -> Self {
         from_quickcheck(source, INPUT_BYTES, |input| {
             let version = if input.chance(30) { Relj::Fool } else { Relj::Extended };
-            let (with_state, style, cautious) = (input.chance(30), Style::draw(input), Oracle::new(&|_| false));
+            let (with_state, style, cautious) =
+                (input.chance(30), Style::draw(input), Oracle::new(&|_| false));
             let model = declarations::draw(input, version, &style, &cautious);
-            Self(version, Builder::new(input, &cautious, version, style, model).program(with_state, Doubt::None).0)
+            Self(
+                version,
+                Builder::new(input, &cautious, version, style, model).program(with_state, Doubt::None).0,
+            )
         })
     }
 

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use arbitrary::Unstructured;
 use soundstep_calculi::relj::{
-    Block, Body, Declaration, Ends, Expr, Field, Kind, Local, Method, MethodName, Program, Type, TypeName, Value,
+    Block, Body, Declaration, Ends, Expr, Field, Kind, Local, Method, MethodName, Program, Type, TypeName,
+    Value,
 };
 use soundstep_harness::Draw;
 
@@ -51,8 +52,12 @@ pub(super) fn stub(name: MethodName, parameter: Local, result: Type) -> Rc<Metho
 
 impl Model {
     pub(super) fn new() -> Self {
-        let mut model =
-            Self { declarations: Vec::with_capacity(12), above: [0; _], buildable: 0, habits: [Habits::default(); _] };
+        let mut model = Self {
+            declarations: Vec::with_capacity(12),
+            above: [0; _],
+            buildable: 0,
+            habits: [Habits::default(); _],
+        };
         model.push(Declaration::new(TypeName::OBJECT, TypeName::OBJECT, None));
         model.push(Declaration::new(TypeName::RELATION, TypeName::OBJECT, Some(Ends::ANY)));
         model
@@ -67,7 +72,8 @@ impl Model {
     fn learn(&mut self, at: usize) {
         let Declaration { name, parent, ends, .. } = *self.declarations[at];
         self.above[name.0.index()] |= bit(name) | self.above[parent.0.index()];
-        if ends.is_none_or(|ends| self.is_buildable(ends.source.name) && self.is_buildable(ends.target.name)) {
+        if ends.is_none_or(|ends| self.is_buildable(ends.source.name) && self.is_buildable(ends.target.name))
+        {
             self.buildable |= bit(name);
         }
     }
@@ -112,7 +118,9 @@ impl Model {
 
     pub(super) fn fits(&self, t1: Type, t2: Type) -> bool {
         match (t1, t2) {
-            (Type::Named(n1), Type::Named(n2)) | (Type::Set(n1), Type::Set(n2)) => n1 == n2 || self.below(n1, n2),
+            (Type::Named(n1), Type::Named(n2)) | (Type::Set(n1), Type::Set(n2)) => {
+                n1 == n2 || self.below(n1, n2)
+            }
             _ => t1 == t2,
         }
     }
@@ -140,7 +148,11 @@ impl Model {
 
     /// A declared name, seldom a built-in one.
     pub(super) fn any_name(&self, input: &mut Unstructured<'_>) -> TypeName {
-        let from = if input.chance(75) && !self.declared().is_empty() { self.declared() } else { &self.declarations };
+        let from = if input.chance(75) && !self.declared().is_empty() {
+            self.declared()
+        } else {
+            &self.declarations
+        };
         input.pick(from).map_or(TypeName::OBJECT, |it| it.name)
     }
 
@@ -156,8 +168,14 @@ impl Model {
     }
 
     /// `t`, with its name replaced by one that is `related` to it.
-    fn vary(&self, input: &mut Unstructured<'_>, t: Type, related: impl Fn(TypeName, TypeName) -> bool) -> Type {
-        let mut other = |n| one_of(input, self.all().map(|it| it.name).filter(|&it| related(it, n))).unwrap_or(n);
+    fn vary(
+        &self,
+        input: &mut Unstructured<'_>,
+        t: Type,
+        related: impl Fn(TypeName, TypeName) -> bool,
+    ) -> Type {
+        let mut other =
+            |n| one_of(input, self.all().map(|it| it.name).filter(|&it| related(it, n))).unwrap_or(n);
         match t {
             Type::Named(n) => Type::Named(other(n)),
             Type::Set(n) => Type::Set(other(n)),
@@ -182,7 +200,10 @@ impl Model {
             1 => self.vary(input, t, |other, n| !self.below(other, n)),
             _ => t,
         };
-        std::iter::once(near).chain((0..3).map(|_| self.any_type(input))).find(|&it| !self.fits(it, t)).unwrap_or(t)
+        std::iter::once(near)
+            .chain((0..3).map(|_| self.any_type(input)))
+            .find(|&it| !self.fits(it, t))
+            .unwrap_or(t)
     }
 
     /// A name that nothing declares.
@@ -192,7 +213,12 @@ impl Model {
 
     /// The program of these declarations and this script.
     pub(super) fn program(&self, script: Method) -> Program {
-        Program { names: pool::names(), declarations: self.declared().to_vec(), script: Some(Rc::new(script)), state: None }
+        Program {
+            names: pool::names(),
+            declarations: self.declared().to_vec(),
+            script: Some(Rc::new(script)),
+            state: None,
+        }
     }
 
     /// The declarations, with a script that does nothing.

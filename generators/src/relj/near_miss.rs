@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use arbitrary::Unstructured;
 use soundstep_calculi::relj::{
-    Block, Body, Declaration, Expr, Field, Kind, Label, Local, Method, Multiplicity, Program, Relj, Type, TypeName,
-    Value, Var,
+    Block, Body, Declaration, Expr, Field, Kind, Label, Local, Method, Multiplicity, Program, Relj, Type,
+    TypeName, Value, Var,
 };
 use soundstep_harness::{Discard, Draw, Oracle, Span};
 
@@ -28,7 +28,10 @@ impl Builder<'_, '_> {
             let mut model = self.model.clone();
             let at = one_of(self.input, 0..model.declared().len())?;
             let changed = change_declaration(self.input, self.version, &mut model, at);
-            if changed.is_some() && is_doubtful(&model, &model.declared()[at]) && self.oracle.accepts(&model.outline()) {
+            if changed.is_some()
+                && is_doubtful(&model, &model.declared()[at])
+                && self.oracle.accepts(&model.outline())
+            {
                 (self.model, self.strayed) = (model, true);
                 return Some(self.model.declared()[at].name);
             }
@@ -133,7 +136,12 @@ fn wild_type(input: &mut Unstructured<'_>, model: &Model) -> Type {
 }
 
 /// Changes the heading of declaration number `at`, or gives it a member.
-fn change_declaration(input: &mut Unstructured<'_>, version: Relj, model: &mut Model, at: usize) -> Option<()> {
+fn change_declaration(
+    input: &mut Unstructured<'_>,
+    version: Relj,
+    model: &mut Model,
+    at: usize,
+) -> Option<()> {
     let (name, ty, owner) = (wild_name(input, model), wild_type(input, model), model.declared()[at].name);
     match input.below(8) {
         0 | 1 => model.declared_mut(at).parent = name,
@@ -143,7 +151,10 @@ fn change_declaration(input: &mut Unstructured<'_>, version: Relj, model: &mut M
             if input.chance(15) { end.multiplicity = Multiplicity::Many } else { end.name = name }
         }
         4 | 5 => {
-            let in_use = model.fields().map(|(_, it)| it.name.0).chain(model.relationships().skip(1).map(|(r, _)| r.0));
+            let in_use = model
+                .fields()
+                .map(|(_, it)| it.name.0)
+                .chain(model.relationships().skip(1).map(|(r, _)| r.0));
             let name = Label(one_of(input, in_use.chain([pool::name(pool::SIZE - 2)]))?);
             let fields = &mut model.declared_mut(at).fields;
             fields.retain(|field| field.name != name);
@@ -172,12 +183,16 @@ fn change_declaration(input: &mut Unstructured<'_>, version: Relj, model: &mut M
 /// Whether the generator would never have made this declaration.
 fn is_doubtful(model: &Model, declaration: &Declaration) -> bool {
     let Declaration { name, parent, ends, .. } = *declaration;
-    let heading = model.get(parent).filter(|_| !model.below(parent, name)).is_some_and(|parent| match (ends, parent.ends) {
-        (Some(ends), Some(above)) => [(ends.source, above.source), (ends.target, above.target)].iter().all(|(end, above)| {
-            model.below(end.name, above.name)
-                && (above.multiplicity != Multiplicity::One || end.multiplicity == Multiplicity::One)
-        }),
-        (ends, above) => ends.is_none() && above.is_none(),
+    let heading = model.get(parent).filter(|_| !model.below(parent, name)).is_some_and(|parent| {
+        match (ends, parent.ends) {
+            (Some(ends), Some(above)) => {
+                [(ends.source, above.source), (ends.target, above.target)].iter().all(|(end, above)| {
+                    model.below(end.name, above.name)
+                        && (above.multiplicity != Multiplicity::One || end.multiplicity == Multiplicity::One)
+                })
+            }
+            (ends, above) => ends.is_none() && above.is_none(),
+        }
     });
     let field = |field: &Field| {
         let related = |n| n != name && (model.below(name, n) || model.below(n, name));

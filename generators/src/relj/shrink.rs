@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use soundstep_calculi::relj::{
-    Address, Block, Body, Declaration, Expr, Kind, Label, Method, MethodName, Multiplicity, Object, Program, State, Stmt, Type, TypeName,
-    Value, Var,
+    Address, Block, Body, Declaration, Expr, Kind, Label, Method, MethodName, Multiplicity, Object, Program,
+    State, Stmt, Type, TypeName, Value, Var,
 };
 
 use super::edit::{self, Renamer, Role};
@@ -52,8 +52,11 @@ fn weight(program: &Program) -> usize {
     let mut weight = 0;
     for declaration in &program.declarations {
         let ends = declaration.ends.iter().flat_map(|ends| [ends.source, ends.target]);
-        weight += 20 + name(declaration.parent) + declaration.fields.iter().map(|it| 10 + ty(it.ty)).sum::<usize>();
-        weight += ends.map(|end| name(end.name) + usize::from(end.multiplicity != Multiplicity::Many)).sum::<usize>();
+        weight +=
+            20 + name(declaration.parent) + declaration.fields.iter().map(|it| 10 + ty(it.ty)).sum::<usize>();
+        weight += ends
+            .map(|end| name(end.name) + usize::from(end.multiplicity != Multiplicity::Many))
+            .sum::<usize>();
     }
     for method in edit::methods(program) {
         weight += 30 + ty(method.parameter.ty) + ty(method.result);
@@ -73,7 +76,11 @@ fn weight(program: &Program) -> usize {
     if let Some(state) = &program.state {
         let fields = state.heap.iter().flat_map(|(_, object)| object.fields());
         weight += 20 + 10 * (state.heap.len() + state.relations.len());
-        weight += fields.map(|(_, it)| it).chain(state.locals.iter().map(|(_, it)| it)).map(|it| 1 + value(it)).sum::<usize>();
+        weight += fields
+            .map(|(_, it)| it)
+            .chain(state.locals.iter().map(|(_, it)| it))
+            .map(|it| 1 + value(it))
+            .sum::<usize>();
         weight += state.heap.iter().map(|(_, object)| name(object.dyn_type)).sum::<usize>();
     }
     weight
@@ -101,7 +108,9 @@ fn free(state: &mut State, gone: Address) {
         let fields: Vec<_> = object.fields().iter().map(|(f, value)| (*f, without(value))).collect();
         *object = Object::new(object.dyn_type, object.link, fields);
     }
-    let rests = |object: &Object| object.link.is_some_and(|it| [Some(it.from), Some(it.to), it.super_instance].contains(&Some(gone)));
+    let rests = |object: &Object| {
+        object.link.is_some_and(|it| [Some(it.from), Some(it.to), it.super_instance].contains(&Some(gone)))
+    };
     while let Some(&(address, _)) = state.heap.iter().find(|(_, object)| rests(object)) {
         free(state, address);
     }
@@ -153,7 +162,8 @@ impl Edits {
                     let declaration = Rc::make_mut(&mut program.declarations[at]);
                     declaration.methods.remove(number);
                     let has_main = |it: &Rc<Method>| it.name == MethodName::MAIN;
-                    (program.script, program.state) = (Some(Rc::new(Method::script(locals, statements))), None);
+                    (program.script, program.state) =
+                        (Some(Rc::new(Method::script(locals, statements))), None);
                     (!program.declarations.iter().any(|it| it.methods.iter().any(has_main))).then_some(())
                 });
             }
@@ -168,21 +178,26 @@ impl Edits {
                 self.add(move |program| {
                     let gone = program.declarations.remove(at);
                     if inherits {
-                        let heir = Rc::make_mut(program.declarations.iter_mut().find(|it| it.name == parent)?);
+                        let heir =
+                            Rc::make_mut(program.declarations.iter_mut().find(|it| it.name == parent)?);
                         heir.fields.extend(&gone.fields);
                         heir.methods.retain(|it| gone.methods.iter().all(|own| own.name != it.name));
                         heir.methods.extend(gone.methods.iter().cloned());
                     } else {
-                        drop_fields(program, |object, f| object.dyn_type == name && gone.fields.iter().any(|it| it.name == f));
+                        drop_fields(program, |object, f| {
+                            object.dyn_type == name && gone.fields.iter().any(|it| it.name == f)
+                        });
                     }
                     if let Some(state) = program.state.as_mut().filter(|_| related).map(Rc::make_mut) {
-                        while let Some(&(address, _)) = state.heap.iter().find(|(_, it)| it.dyn_type == name) {
+                        while let Some(&(address, _)) = state.heap.iter().find(|(_, it)| it.dyn_type == name)
+                        {
                             free(state, address);
                         }
                         state.relations.retain(|(key, _)| key.relationship != name);
                     }
                     let uses = |role| role == Role::Type || (role == Role::Label && related);
-                    Renamer(|role, symbol| if symbol == name.0 && uses(role) { parent.0 } else { symbol }).program(program);
+                    Renamer(|role, symbol| if symbol == name.0 && uses(role) { parent.0 } else { symbol })
+                        .program(program);
                     Some(())
                 });
             }
@@ -197,7 +212,9 @@ impl Edits {
                 });
                 simpler(field.ty).for_each(|t| self.in_declaration(at, move |it| it.fields[number].ty = t));
             }
-            self.in_declaration(at, move |it| it.parent = if related { TypeName::RELATION } else { TypeName::OBJECT });
+            self.in_declaration(at, move |it| {
+                it.parent = if related { TypeName::RELATION } else { TypeName::OBJECT }
+            });
             for (source, widens) in [(true, true), (true, false), (false, true), (false, false)] {
                 self.in_declaration(at, move |it| {
                     let Some(ends) = &mut it.ends else { return };
@@ -226,7 +243,8 @@ impl Edits {
                     self.in_state(move |state| {
                         let links = state.heap.iter_mut().filter_map(|(_, it)| it.link.as_mut());
                         let ends = links.flat_map(|link| [&mut link.from, &mut link.to]);
-                        let keys = state.relations.iter_mut().flat_map(|(key, _)| [&mut key.from, &mut key.to]);
+                        let keys =
+                            state.relations.iter_mut().flat_map(|(key, _)| [&mut key.from, &mut key.to]);
                         ends.chain(keys).filter(|end| **end == address).for_each(|end| *end = other);
                         state.relations.sort_by_key(|&(key, _)| key);
                         state.relations.dedup_by_key(|&mut (key, _)| key);
@@ -235,7 +253,9 @@ impl Edits {
                 }
             }
         }
-        (0..state.relations.len()).rev().for_each(|at| self.in_state(move |state| _ = state.relations.remove(at)));
+        (0..state.relations.len())
+            .rev()
+            .for_each(|at| self.in_state(move |state| _ = state.relations.remove(at)));
         (0..state.locals.len()).for_each(|at| self.in_state(move |state| _ = state.locals.remove(at)));
     }
 
@@ -246,7 +266,9 @@ impl Edits {
             let length = block.len();
             for size in std::iter::successors(Some(length), |size| (*size > 1).then(|| size.div_ceil(2))) {
                 for start in (0..length).step_by(size.max(1)).rev() {
-                    self.in_block(number, target, move |block| _ = block.drain(start..length.min(start + size)));
+                    self.in_block(number, target, move |block| {
+                        _ = block.drain(start..length.min(start + size))
+                    });
                 }
             }
             for (at, statement) in block.into_iter().enumerate() {
@@ -274,9 +296,17 @@ impl Edits {
 
     fn expressions(&mut self, program: &Program, number: usize, method: &Method) {
         let classes = program.declarations.iter().filter(|it| it.ends.is_none()).map(|it| it.name);
-        let types = [Type::Named(TypeName::OBJECT), Type::Set(TypeName::OBJECT), Type::Boolean, Type::Int, Type::String];
-        let created = [TypeName::OBJECT].into_iter().chain(classes.take(8)).map(|class| Kind::New(class).into());
-        let leaves: Vec<Expr> = types.map(blank).into_iter().chain([Value::Boolean(true).into()]).chain(created).collect();
+        let types = [
+            Type::Named(TypeName::OBJECT),
+            Type::Set(TypeName::OBJECT),
+            Type::Boolean,
+            Type::Int,
+            Type::String,
+        ];
+        let created =
+            [TypeName::OBJECT].into_iter().chain(classes.take(8)).map(|class| Kind::New(class).into());
+        let leaves: Vec<Expr> =
+            types.map(blank).into_iter().chain([Value::Boolean(true).into()]).chain(created).collect();
         let variables = method.locals.iter().take(6).map(|local| Expr::from(Kind::Var(local.name)));
         let (variables, mut parts): (Vec<_>, Vec<_>) = (variables.collect(), Vec::new());
         method.body.visit(&mut |e| parts.push(e));
@@ -318,11 +348,15 @@ impl Edits {
         }
         for t in simpler(method.parameter.ty) {
             self.in_method(number, move |method| {
-method.parameter.ty = t; Some(()) });
+                method.parameter.ty = t;
+                Some(())
+            });
         }
         for t in simpler(method.result) {
             self.in_method(number, move |method| {
-(method.result, method.body.result) = (t, blank(t)); Some(()) });
+                (method.result, method.body.result) = (t, blank(t));
+                Some(())
+            });
         }
     }
 }
@@ -338,5 +372,9 @@ fn simpler(t: Type) -> impl Iterator<Item = Type> {
 
 /// A statement that evaluates `e`, which has the type `t`.
 fn evaluating(e: Expr, t: Type) -> Stmt {
-    if e.is_statement() { Stmt::Expr(e) } else { Stmt::Print(Kind::Equal(Box::new(e), Box::new(blank(t))).into()) }
+    if e.is_statement() {
+        Stmt::Expr(e)
+    } else {
+        Stmt::Print(Kind::Equal(Box::new(e), Box::new(blank(t))).into())
+    }
 }

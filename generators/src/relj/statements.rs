@@ -35,8 +35,13 @@ impl Builder<'_, '_> {
             Form::Guard => self.guard(nesting.checked_sub(1)?)?,
             Form::For => {
                 let (inner, n) = (nesting.checked_sub(1)?, self.model.any_name(self.input));
-                let follows = self.input.chance(60).then(|| self.compound(Form::Follow, Some(Type::Set(n)), Need::Sure, 0));
-                let set = follows.flatten().map_or_else(|| self.expression(Type::Set(n), Need::Sure, height), Expr::from);
+                let follows = self
+                    .input
+                    .chance(60)
+                    .then(|| self.compound(Form::Follow, Some(Type::Set(n)), Need::Sure, 0));
+                let set = follows
+                    .flatten()
+                    .map_or_else(|| self.expression(Type::Set(n), Need::Sure, height), Expr::from);
                 self.each(n, set, |builder, _, body| body.append(&mut builder.block(inner)))?
             }
             Form::Tour if nesting > 1 => {
@@ -44,7 +49,9 @@ impl Builder<'_, '_> {
                 self.tour(slot, block, 1);
                 return Some(());
             }
-            Form::Assign | Form::Operator if self.input.chance(if form == Form::Assign { 40 } else { 50 }) => {
+            Form::Assign | Form::Operator
+                if self.input.chance(if form == Form::Assign { 40 } else { 50 }) =>
+            {
                 let t = self.model.any_type(self.input);
                 let value = self.expression(t, Need::Any, height);
                 self.consume(value, t)
@@ -65,7 +72,8 @@ impl Builder<'_, '_> {
     /// `if (x == null) {} else {…}`, in which x is sure.
     fn guard(&mut self, nesting: usize) -> Option<Stmt> {
         let slots = self.scope.slots.iter().enumerate();
-        let (at, slot) = one_of(self.input, slots.filter(|(_, it)| it.holds == Need::Any && it.ty.named().is_some()))?;
+        let (at, slot) =
+            one_of(self.input, slots.filter(|(_, it)| it.holds == Need::Any && it.ty.named().is_some()))?;
         let test = Kind::Equal(Box::new(Kind::Var(slot.name).into()), Box::new(Value::Null.into()));
         self.scope.slots[at].holds = Need::Sure;
         let guarded = self.block(nesting);

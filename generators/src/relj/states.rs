@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use soundstep_calculi::relj::{
-    Address, Block, Change, Expr, Kind, Label, Link, Method, Multiplicity, Object, Program, State, Stmt, Triple, Type,
-    TypeName, Value, Var,
+    Address, Block, Change, Expr, Kind, Label, Link, Method, Multiplicity, Object, Program, State, Stmt,
+    Triple, Type, TypeName, Value, Var,
 };
 use soundstep_harness::Draw;
 
@@ -38,8 +38,10 @@ impl Builder<'_, '_> {
         for at in 0..state.heap.len() {
             let Object { dyn_type, link, .. } = state.heap[at].1;
             let has = |owner| owner == dyn_type || (link.is_none() && self.model.below(dyn_type, owner));
-            let declared: Vec<_> = self.model.fields().filter(|&(owner, _)| has(owner)).map(|(_, it)| it).collect();
-            let fields: Vec<_> = declared.iter().map(|field| (field.name, self.value(&state, field.ty))).collect();
+            let declared: Vec<_> =
+                self.model.fields().filter(|&(owner, _)| has(owner)).map(|(_, it)| it).collect();
+            let fields: Vec<_> =
+                declared.iter().map(|field| (field.name, self.value(&state, field.ty))).collect();
             state.heap[at].1 = Object::new(dyn_type, link, fields);
         }
         for _ in 0..self.input.between(1, 5) {
@@ -73,15 +75,21 @@ impl Builder<'_, '_> {
             Type::Boolean => Value::Boolean(self.input.chance(50)),
             Type::Int => Value::Int(self.input.below(4) as i64),
             Type::String => Value::string("a"),
-            Type::Named(n) => self.instance_of(state, n).filter(|_| self.input.chance(85)).map_or(Value::Null, Value::Address),
-            Type::Set(n) => Value::Set((0..self.input.below(5)).filter_map(|_| self.instance_of(state, n)).collect()),
+            Type::Named(n) => self
+                .instance_of(state, n)
+                .filter(|_| self.input.chance(85))
+                .map_or(Value::Null, Value::Address),
+            Type::Set(n) => {
+                Value::Set((0..self.input.below(5)).filter_map(|_| self.instance_of(state, n)).collect())
+            }
         }
     }
 
     /// Adds an instance with its super-instances. The lower ones may be left out of ρ, as after a removal.
     fn add_instance(&mut self, state: &mut State) -> Option<()> {
         let (r, ends) = one_of(self.input, self.model.relationships())?;
-        let (from, to) = (self.instance_of(state, ends.source.name)?, self.instance_of(state, ends.target.name)?);
+        let (from, to) =
+            (self.instance_of(state, ends.source.name)?, self.instance_of(state, ends.target.name)?);
         let lineage: Vec<_> = self.model.relationships().filter(|&(q, _)| self.model.below(r, q)).collect();
         let (mut super_instance, mut related) = (None, true);
         for (q, ends) in lineage {
@@ -98,7 +106,9 @@ impl Builder<'_, '_> {
                 && room(ends.target.multiplicity, count(|a, b| a.from == b.from));
             let existing = state.relations.iter().find(|&&(it, _)| it == key).map(|&(_, instance)| instance);
             related &= (existing.is_some() || fits) && !self.input.chance(10);
-            let instance = existing.filter(|_| related).unwrap_or_else(|| add(state, q, Some(Link { super_instance, from, to })));
+            let instance = existing
+                .filter(|_| related)
+                .unwrap_or_else(|| add(state, q, Some(Link { super_instance, from, to })));
             if related && existing.is_none() {
                 state.relations.push((key, instance));
             }
@@ -147,7 +157,8 @@ impl Builder<'_, '_> {
 
     /// Makes one thing wrong, and says which.
     fn flaw(&mut self, state: &mut State) -> Option<Flaw> {
-        let other = self.input.pick(&state.heap).filter(|_| self.input.chance(80)).map_or(VACANT, |&(at, _)| at);
+        let other =
+            self.input.pick(&state.heap).filter(|_| self.input.chance(80)).map_or(VACANT, |&(at, _)| at);
         match self.input.below(8) {
             0 => {
                 let at = one_of(self.input, 0..state.locals.len())?;
@@ -163,7 +174,10 @@ impl Builder<'_, '_> {
                 (std::mem::replace(instance, other) != other).then_some(Flaw::Pair(*key))
             }
             _ => {
-                let (key, _) = *one_of(self.input, state.relations.iter().filter(|(it, _)| it.relationship != TypeName::RELATION))?;
+                let (key, _) = *one_of(
+                    self.input,
+                    state.relations.iter().filter(|(it, _)| it.relationship != TypeName::RELATION),
+                )?;
                 let above = key.within(self.model.get(key.relationship)?.parent);
                 state.relations.retain(|&(it, _)| it != above);
                 Some(Flaw::Pair(key))
@@ -179,11 +193,14 @@ impl Builder<'_, '_> {
         let new = match old.get(field.name) {
             None => old.with(field.name, self.value(state, field.ty)),
             Some(_) if self.input.chance(10) => old.with(Label(pool::name(pool::SIZE - 1)), Value::Null),
-            Some(_) if self.input.chance(40) => {
-                Object::new(old.dyn_type, old.link, old.fields().iter().filter(|(f, _)| *f != field.name).cloned())
-            }
+            Some(_) if self.input.chance(40) => Object::new(
+                old.dyn_type,
+                old.link,
+                old.fields().iter().filter(|(f, _)| *f != field.name).cloned(),
+            ),
             Some(_) => {
-                let value = Some(self.misfit_value(state, field.ty)).filter(|it| !self.has_type(state, it, field.ty))?;
+                let value = Some(self.misfit_value(state, field.ty))
+                    .filter(|it| !self.has_type(state, it, field.ty))?;
                 old.with(field.name, value)
             }
         };
@@ -193,7 +210,8 @@ impl Builder<'_, '_> {
 
     /// Adds a copy of an instance, outside ρ, with `other` for its super-instance or for one end.
     fn flaw_in_link(&mut self, state: &mut State, other: Address) -> Option<Flaw> {
-        let mut instance = one_of(self.input, state.heap.iter().filter(|(_, it)| it.link.is_some()))?.1.clone();
+        let mut instance =
+            one_of(self.input, state.heap.iter().filter(|(_, it)| it.link.is_some()))?.1.clone();
         let (declaration, mut link) = (self.model.get(instance.dyn_type)?, instance.link?);
         let (parent, ends, part) = (declaration.parent, declaration.ends?, self.input.below(3));
         if part == 0 {
@@ -232,7 +250,8 @@ impl Builder<'_, '_> {
             Flaw::Object(address) => hold(self, address)?,
             Flaw::Pair(key) => {
                 let (from, to) = (hold(self, key.from)?, hold(self, key.to)?);
-                let below = self.model.relationships().filter(|&(r, _)| self.model.below(r, key.relationship));
+                let below =
+                    self.model.relationships().filter(|&(r, _)| self.model.below(r, key.relationship));
                 let (r, _) = one_of(self.input, below)?;
                 let change = if self.input.chance(30) { Change::Remove } else { Change::Add };
                 block.push_back(Stmt::Expr(self.relate(change, r, read(from), read(to)).into()));

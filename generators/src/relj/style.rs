@@ -82,7 +82,8 @@ pub(super) struct Style {
 
 impl Style {
     pub(super) fn draw(input: &mut Unstructured<'_>) -> Self {
-        let mut weigh = |(form, weight): (Form, u32)| (form, weight * [1, 1, 1, 0, 0, 1, 3, 1][input.below(8)]);
+        let mut weigh =
+            |(form, weight): (Form, u32)| (form, weight * [1, 1, 1, 0, 0, 1, 3, 1][input.below(8)]);
         let (expressions, forms) = (EXPRESSIONS.map(&mut weigh), STATEMENTS.map(&mut weigh));
         let mut one = |options: &[usize]| input.pick(options).copied().unwrap_or_default();
         Self {

@@ -69,6 +69,7 @@ pub(super) fn renamings(program: &Program) -> Vec<Program> {
             new.insert((sort, symbol), names.intern(&sort.text(at, symbols.len())));
         }
     }
-    Renamer(|role, symbol| new.get(&(sort(role, symbol), symbol)).copied().unwrap_or(symbol)).program(&mut renamed);
+    Renamer(|role, symbol| new.get(&(sort(role, symbol), symbol)).copied().unwrap_or(symbol))
+        .program(&mut renamed);
     vec![Program { names: Arc::new(names), ..renamed }]
 }

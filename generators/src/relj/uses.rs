@@ -10,8 +10,10 @@ impl Builder<'_, '_> {
     /// Makes an instance of `name`, and uses it at its own type and at a supertype.
     pub(super) fn tour_type(&mut self, name: TypeName, block: &mut Block) -> Option<()> {
         let (own, instance) = (Type::Named(name), self.build(name, 3)?);
-        let parent = self.model.get(name).map(|it| Type::Named(it.parent)).filter(|&it| self.model.is_valid(it));
-        let above = parent.filter(|_| self.input.chance(70)).unwrap_or_else(|| self.model.wider(self.input, own));
+        let parent =
+            self.model.get(name).map(|it| Type::Named(it.parent)).filter(|&it| self.model.is_valid(it));
+        let above =
+            parent.filter(|_| self.input.chance(70)).unwrap_or_else(|| self.model.wider(self.input, own));
         let first = self.define(own, instance, block)?;
         let second = self.define(above, Kind::Var(first.name).into(), block)?;
         for slot in if self.input.chance(50) { [first, second] } else { [second, first] } {
@@ -28,7 +30,8 @@ impl Builder<'_, '_> {
         };
         let (model, rank) = (&self.model, self.scope.rank);
         let fields = model.fields().filter(|&(owner, _)| model.below(n, owner));
-        let mut reads: SmallVec<[(Kind, Type); 8]> = fields.map(|(_, it)| (Kind::Dot(x(), it.name), it.ty)).collect();
+        let mut reads: SmallVec<[(Kind, Type); 8]> =
+            fields.map(|(_, it)| (Kind::Dot(x(), it.name), it.ty)).collect();
         if let Some(ends) = model.get(n).and_then(|it| it.ends) {
             reads.push((Kind::From(x()), Type::Named(ends.source.name)));
             reads.push((Kind::To(x()), Type::Named(ends.target.name)));
