@@ -16,6 +16,8 @@ pub fn calculi() -> Vec<Subject> {
         relj(rules::relj::Relj::Fool),
         #[cfg(feature = "imp-sigma")]
         Subject::new(rules::imp_sigma::ImpSigma, checks::imp_sigma::Theorems, cases::imp_sigma::Programs),
+        #[cfg(feature = "mungo")]
+        Subject::new(rules::mungo::Mungo, checks::mungo::Theorems, cases::mungo::Programs),
         #[cfg(feature = "babelsberg")]
         Subject::new(
             rules::babelsberg::Babelsberg,

@@ -1,0 +1,149 @@
+//! Smaller programs, boldest first.
+
+use std::iter::{once, successors};
+use std::rc::Rc;
+
+use soundstep_calculi::mungo::constant::{Base, Constant};
+use soundstep_calculi::mungo::syntax::*;
+
+use super::purge::{Purge, Target};
+use super::rewrite::{self, blocks, subusages, with_block, with_class, with_subusage};
+
+pub(super) fn candidates(program: &Program) -> impl Iterator<Item = Program> {
+    let classes = || program.classes.iter().enumerate().rev();
+    let methods = move || {
+        classes().flat_map(|(index, class)| (0..class.methods.len()).map(move |number| (index, number)))
+    };
+    let purges = targets(program).flat_map(|target| [0, 1].map(|arm| Purge { target, arm }));
+    let bodies = methods().flat_map(move |(index, number)| {
+        let smaller = bodies(&program.classes[index].methods[number].body);
+        smaller.map(move |body| with_class(program, index, |class| class.methods[number].body = body))
+    });
+    let protocols = classes().flat_map(move |(index, class)| {
+        usages(&class.usage).map(move |usage| with_class(program, index, |class| class.usage = usage))
+    });
+    let signatures = methods().flat_map(move |(index, number)| {
+        let smaller = signatures(&program.classes[index].methods[number]);
+        smaller
+            .into_iter()
+            .map(move |method| with_class(program, index, |class| class.methods[number] = method))
+    });
+    purges.filter_map(|purge| purge.apply(program)).chain(bodies).chain(protocols).chain(signatures)
+}
+
+fn targets(program: &Program) -> impl Iterator<Item = Target> {
+    let classes = || program.classes.iter().rev();
+    let methods = move || classes().flat_map(|class| class.methods.iter().map(move |method| (class, method)));
+    let fields =
+        classes().flat_map(|class| class.fields.iter().map(|field| Target::Field(class.name, field.name)));
+    let whole = methods()
+        .flat_map(|(class, method)| [Target::Method, Target::Detour].map(|it| it(class.name, method.name)));
+    let parts = methods().flat_map(|(class, method)| {
+        let decides = subusages(&class.usage).iter().any(|usage| {
+            let UsageKind::Branch(arms) = usage.kind() else { return false };
+            arms.iter()
+                .any(|(name, next)| *name == method.name && matches!(next.kind(), UsageKind::Choice(_)))
+        });
+        let params = Slot::BOTH.into_iter().filter(|&slot| method.params[slot as usize].name.is_some());
+        let result = !matches!(method.result, TypeExpr::Base(Base::Void));
+        (params.map(|slot| Target::Param(class.name, method.name, slot)))
+            .chain(decides.then_some(Target::Choice(class.name, method.name)))
+            .chain(result.then_some(Target::Result(class.name, method.name)))
+    });
+    classes().map(|class| Target::Class(class.name)).chain(fields).chain(whole).chain(parts)
+}
+
+/// The body without a run of statements, or with one statement simpler.
+fn bodies(body: &Expr) -> impl Iterator<Item = Expr> {
+    blocks(body).into_iter().enumerate().flat_map(move |(number, block)| {
+        let statements: Rc<[Expr]> = block.statements().cloned().collect();
+        let (count, all) = (statements.len(), statements.clone());
+        let unit = matches!(block.kind(), Kind::Value(Operand::Constant(Constant::Unit)));
+        let widths = successors(Some(count), |&width| {
+            Some(if width > 4 { width / 2 } else { width - 1 }).filter(|&it| it > 0)
+        });
+        let cuts = widths.filter(move |_| !unit).flat_map(move |width| {
+            (0..=count - width)
+                .step_by(if width > 4 { width / 2 } else { 1 })
+                .map(move |at| (at..at + width, Vec::new()))
+        });
+        let simpler =
+            (0..count).flat_map(move |at| simpler(&all[at]).into_iter().map(move |new| (at..at + 1, new)));
+        cuts.chain(simpler).map(move |(range, new)| {
+            with_block(body, number, [&statements[..range.start], &new, &statements[range.end..]].concat())
+        })
+    })
+}
+
+/// What might stand for a statement.
+fn simpler(statement: &Expr) -> Vec<Vec<Expr>> {
+    let constants =
+        || [Constant::Bool(false), Constant::Bool(true), Base::Int.initial(), Base::String.initial()];
+    let value = |constant| vec![Kind::Value(Operand::Constant(constant)).into()];
+    let mut found: Vec<Vec<Expr>> =
+        rewrite::inner(statement).iter().map(|part| part.statements().cloned().collect()).collect();
+    match statement.kind() {
+        Kind::Value(Operand::Constant(constant)) => {
+            found.extend(Some(constant.base().initial()).filter(|least| least != constant).map(value));
+            return found;
+        }
+        Kind::Value(_) | Kind::Binary(..) | Kind::Input => found.extend(constants().map(value)),
+        Kind::Call(call) | Kind::If(call, _) => {
+            let rebuilt = |call| match statement.kind() {
+                Kind::If(_, arms) => Kind::If(call, arms.clone()),
+                _ => Kind::Call(call),
+            };
+            if let Kind::If(_, arms) = statement.kind() {
+                found.extend(arms.iter().map(|arm| {
+                    once(Kind::Call(call.clone()).into()).chain(arm.statements().cloned()).collect()
+                }));
+            }
+            for slot in 0..2 {
+                let lesser = constants().into_iter().filter(|least| match &call.args[slot] {
+                    Operand::Constant(old) => old != least && old.base().initial() == *least,
+                    Operand::Ref(_) => true,
+                });
+                found.extend(lesser.map(|least| {
+                    let mut call = Call::clone(call);
+                    call.args[slot] = Operand::Constant(least);
+                    vec![rebuilt(Rc::new(call)).into()]
+                }));
+            }
+        }
+        _ => {}
+    }
+    found.push(value(Constant::Unit));
+    found
+}
+
+/// The usage with one part replaced by `end` or by a part of its own, or without one arm.
+fn usages(usage: &Usage) -> impl Iterator<Item = Usage> {
+    let parts =
+        subusages(usage).into_iter().enumerate().filter(|(_, part)| !matches!(part.kind(), UsageKind::End));
+    parts.flat_map(move |(number, part)| {
+        let arms = if let UsageKind::Branch(arms) = part.kind() { &arms[..] } else { &[] };
+        let fewer = (0..arms.len())
+            .filter(|_| arms.len() > 1)
+            .map(|at| UsageKind::Branch([&arms[..at], &arms[at + 1..]].concat()).into());
+        let smaller =
+            once(UsageKind::End.into()).chain(rewrite::children(part).into_iter().cloned()).chain(fewer);
+        smaller.filter_map(move |new| with_subusage(usage, number, &new))
+    })
+}
+
+/// The method with a smaller usage in its signature.
+fn signatures(method: &Method) -> Vec<Method> {
+    let mut found = Vec::new();
+    for (at, ty) in rewrite::types_mut(&mut method.clone()).enumerate() {
+        let TypeExpr::Object(class, usage) = ty else { continue };
+        for smaller in usages(usage) {
+            let mut method = method.clone();
+            rewrite::types_mut(&mut method)
+                .skip(at)
+                .take(1)
+                .for_each(|ty| *ty = TypeExpr::Object(*class, smaller.clone()));
+            found.push(method);
+        }
+    }
+    found
+}

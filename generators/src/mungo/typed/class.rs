@@ -1,0 +1,312 @@
+//! Classes: a type for each field at each point of the usage, and methods that lead between them.
+
+use std::rc::Rc;
+
+use petgraph::unionfind::UnionFind;
+use soundstep_calculi::mungo::constant::Base;
+use soundstep_calculi::mungo::syntax::{
+    self, Class, ClassName, Field, Method, MethodName, Param, Slot, TypeExpr,
+};
+use soundstep_calculi::mungo::usage::disjoint;
+use soundstep_harness::{Draw, Span};
+
+use super::protocol::{Arm, Node, Point, Protocol, Role, State};
+use super::{Block, Builder, ClassId, Env, Interface, Lapse, Name, Object, Parameter, Signature, Sort, Type};
+use crate::mungo::names;
+
+/// A field that keeps its value between calls. All others are null between calls, or of a base type.
+struct Lasting {
+    name: Name,
+    /// Whether the side that each point is on owns it.
+    owned: Vec<bool>,
+    /// What it holds at each point.
+    held: Vec<Option<Object>>,
+}
+
+/// The class being built.
+struct Draft {
+    protocol: Rc<Protocol>,
+    lasting: Vec<Lasting>,
+    /// Each method, with the branch that it was made for and the point that it leads to.
+    methods: Vec<(Method, [Point; 2])>,
+}
+
+/// One side of a parallel, or a whole usage. It may use the fields and methods made since it began.
+#[derive(Clone, Copy)]
+struct Lane {
+    first_field: usize,
+    first_method: usize,
+}
+
+impl Builder<'_, '_> {
+    pub(super) fn class(&mut self) -> Class {
+        let size = self.input.between(1, if self.classes.is_empty() { 6 } else { 4 });
+        let protocol = Protocol::random(self.input, size);
+        let mut draft = self.draft(protocol);
+        for _ in 0..self.input.below(3) {
+            let class = self.input.chance(80).then(|| self.earlier_class()).flatten();
+            let sort = class.map_or_else(|| Sort::Base(self.base()), Sort::Class);
+            draft.lasting.push(self.lasting(&draft.protocol, sort));
+        }
+        let lane = self.lane(&draft);
+        self.implement(&mut draft, Point(0), lane);
+        self.declaration(names::class(self.own_class().0), draft, |interface, point| {
+            names::method(interface.methods[point.0])
+        })
+    }
+
+    pub(super) fn main(&mut self) -> Class {
+        let mut draft = self.draft(Protocol::once());
+        (self.env, self.usable, self.sides) = Default::default();
+        let mut body = Block::default();
+        self.create(ClassId(self.own_class().0 - 1), &mut body);
+        let size = self.input.between(1, 10);
+        self.statements(size, &[], &mut body);
+        for name in self.usable.clone() {
+            self.finish(name, &mut body);
+        }
+        let (name, result) = (MethodName(names::MAIN), TypeExpr::Base(Base::Void));
+        let method =
+            Method { name, span: Span::NONE, result, params: [Param::MISSING; 2], body: body.void() };
+        draft.methods.push((method, [Point(0), Point(1)]));
+        self.declaration(ClassName(names::MAIN), draft, |_, _| name)
+    }
+
+    fn draft(&mut self, protocol: Protocol) -> Draft {
+        let (methods, protocol) = (vec![0; protocol.nodes.len()], Rc::new(protocol));
+        self.classes.push(Interface { protocol: protocol.clone(), methods, signatures: Vec::new() });
+        self.sorts = vec![Sort::Base(Base::Void); Name::PARAMS.len()];
+        Draft { protocol, lasting: Vec::new(), methods: Vec::new() }
+    }
+
+    fn declaration(
+        &self,
+        name: ClassName,
+        draft: Draft,
+        method: impl Fn(&Interface, Point) -> MethodName,
+    ) -> Class {
+        let fields = self.sorts.iter().enumerate().filter(|&(index, _)| Name(index).is_field()).map(
+            |(index, sort)| {
+                let sort = match *sort {
+                    Sort::Base(base) => syntax::Sort::Base(base),
+                    Sort::Class(class) => syntax::Sort::Class(names::class(class.0)),
+                };
+                Field { name: Name(index).field(), span: Span::NONE, sort }
+            },
+        );
+        let usage = draft.protocol.text(Point(0), &|point| method(&self.classes[self.own_class().0], point));
+        let methods = draft.methods.into_iter().map(|(method, _)| method).collect();
+        Class { name, span: Span::NONE, usage, fields: fields.collect(), methods }
+    }
+
+    /// A new field, with one type for all the points that no method comes between.
+    fn lasting(&mut self, protocol: &Protocol, sort: Sort) -> Lasting {
+        let count = protocol.nodes.len();
+        let (mut same, mut owned) = (UnionFind::<usize>::new(count + 1), vec![false; count]);
+        let last = Point(count);
+        let mut pending = vec![(Point(0), last)];
+        while let Some((point, ending)) = pending.pop() {
+            owned[point.0] = true;
+            let mut next = |from: Point, to: Point, ending| {
+                same.union(from.0, to.0);
+                pending.push((to, ending));
+            };
+            match *protocol.node(point) {
+                Node::End => _ = same.union(point.0, ending.0),
+                Node::Var(binder) => _ = same.union(point.0, binder.0),
+                Node::Rec(body) => next(point, body, ending),
+                Node::Choice(arms) => arms.into_iter().for_each(|arm| next(point, arm, ending)),
+                Node::Branch(ref arms) => arms.iter().for_each(|arm| {
+                    next(if let Role::Twin(first) = arm.role { first } else { arm.next }, arm.next, ending);
+                }),
+                Node::Par(sides, after) => {
+                    let owner = self.input.below(2);
+                    next(point, sides[owner], after);
+                    if self.neglects(Lapse::Ownership) {
+                        next(point, sides[1 - owner], point);
+                    }
+                    next(after, after, ending);
+                }
+            }
+        }
+        let mut types = vec![None; count + 1];
+        if let Sort::Class(class) = sort {
+            for root in (0..=count).filter(|&root| same.find(root) == root && !same.equiv(root, 0)) {
+                if self.input.chance(75) {
+                    let ends = same.equiv(root, last.0) || self.input.chance(15);
+                    let state = if ends { State::End } else { self.protocol(class).wander(self.input) };
+                    types[root] = Some(Object { class, state });
+                }
+            }
+        }
+        let held = (0..count).map(|point| types[same.find(point)].clone()).collect();
+        Lasting { name: self.declare(sort), owned, held }
+    }
+
+    fn lane(&self, draft: &Draft) -> Lane {
+        Lane { first_field: self.sorts.len(), first_method: draft.methods.len() }
+    }
+
+    /// Gives a method to each arm of the usage at `point`.
+    fn implement(&mut self, draft: &mut Draft, point: Point, lane: Lane) {
+        let (protocol, own) = (draft.protocol.clone(), self.own_class().0);
+        match *protocol.node(point) {
+            Node::End | Node::Var(_) => {}
+            Node::Rec(body) => self.implement(draft, body, lane),
+            Node::Choice(arms) => arms.into_iter().for_each(|arm| self.implement(draft, arm, lane)),
+            Node::Par(sides, next) => {
+                for side in sides {
+                    let inner = self.lane(draft);
+                    self.implement(draft, side, inner);
+                }
+                self.implement(draft, next, lane);
+            }
+            Node::Branch(ref arms) => {
+                for &arm in arms {
+                    let decides = arms.iter().any(|other| {
+                        (other.next == arm.next || other.role == Role::Twin(arm.next))
+                            && protocol.choice(*other).is_some()
+                    });
+                    self.classes[own].methods[arm.next.0] = match arm.role {
+                        Role::Twin(first) => self.classes[own].methods[first.0],
+                        _ => self
+                            .reused(draft, point, arm, lane, decides)
+                            .unwrap_or_else(|| self.method(draft, point, arm, lane, decides)),
+                    };
+                    self.implement(draft, arm.next, lane);
+                }
+            }
+        }
+    }
+
+    /// Sometimes, a method of another branch that does to the fields what this arm must.
+    fn reused(&mut self, draft: &Draft, branch: Point, arm: Arm, lane: Lane, decides: bool) -> Option<usize> {
+        let number = self.input.between(lane.first_method, draft.methods.len() + 1);
+        let &(_, [from, to]) = draft.methods.get(number).filter(|_| arm.role == Role::Plain)?;
+        let interface = &self.classes[self.own_class().0];
+        let fits = draft.lasting.iter().filter(|field| field.owned[branch.0]).all(
+            |Lasting { owned, held, .. }| {
+                let [before, after] = [&held[branch.0], &held[arm.next.0]];
+                if owned[from.0] { [before, after] == [&held[from.0], &held[to.0]] } else { before == after }
+            },
+        );
+        let plain =
+            draft.protocol.arms(from).iter().any(|first| first.next == to && first.role == Role::Plain);
+        let mut earlier = draft.protocol.arms(branch).iter().filter(|other| other.next < arm.next);
+        let repeats = earlier.any(|other| interface.methods[other.next.0] == number);
+        let answers = !decides || interface.signatures[number].result == Type::Base(Base::Bool);
+        (fits && plain && !repeats && answers).then_some(number)
+    }
+
+    /// A new method. Its result and post-conditions are whatever its body comes to.
+    fn method(&mut self, draft: &mut Draft, branch: Point, arm: Arm, lane: Lane, decides: bool) -> usize {
+        let (mut target, mut body) = (Env::default(), Block::default());
+        (self.env, self.sides) = Default::default();
+        self.usable = (lane.first_field..self.sorts.len()).map(Name).collect();
+        for field in draft.lasting.iter().filter(|field| field.owned[branch.0]) {
+            self.usable.push(field.name);
+            self.env.set(field.name, field.held[branch.0].clone());
+            target.set(field.name, field.held[arm.next.0].clone());
+        }
+        let mut params = self.parameters(arm.role);
+        let size = self.input.below(3) + params.len();
+        self.statements(size, &[], &mut body);
+        for name in Name::PARAMS {
+            if self.env.get(name).is_some() && self.input.chance(60) {
+                self.finish(name, &mut body);
+                if self.input.chance(35) {
+                    self.relocate(name, &mut body);
+                }
+            }
+            target.set(name, self.env.get(name).cloned());
+        }
+        let (result, body) = self.conclude(target, body, decides);
+        for (name, param) in Name::PARAMS.into_iter().zip(&mut params) {
+            param.after = self.env.get(name).map(|held| held.state.clone());
+        }
+        let number = draft.methods.len();
+        let declared = Slot::BOTH
+            .map(|slot| params.get(slot as usize).map_or(Param::MISSING, |it| self.param(slot, it)));
+        let name = names::method(number);
+        let method =
+            Method { name, span: Span::NONE, result: self.type_expr(&result), params: declared, body };
+        draft.methods.push((method, [branch, arm.next]));
+        let own = self.own_class().0;
+        self.classes[own].signatures.push(Rc::new(Signature { params, result }));
+        number
+    }
+
+    /// Random parameters, which it also binds.
+    fn parameters(&mut self, role: Role) -> Vec<Parameter> {
+        let mut params = Vec::new();
+        if let Role::Borrows(side) = role {
+            let (class, protocol) = (self.own_class(), self.protocol(self.own_class()));
+            let before = Type::Object(Object { class, state: protocol.state(side) });
+            params.push(Parameter { before, after: None, source: State::End });
+            self.sides.push(Name::PARAMS[0]);
+        }
+        let count = self
+            .input
+            .weighted(&[(0, if self.classes.len() > 1 { 3 } else { 8 }), (1, 3), (2, 3)])
+            .unwrap_or(0);
+        while params.len() < count {
+            let Some(class) = self.input.chance(70).then(|| self.earlier_class()).flatten() else {
+                params.push(Parameter { before: Type::Base(self.base()), after: None, source: State::End });
+                continue;
+            };
+            let source = self.protocol(class).wander(self.input);
+            let mut parts = source.parts();
+            // Often both parameters are parts of one object.
+            while params.len() < count && !parts.is_empty() {
+                let (path, part) = parts.remove(self.input.below(parts.len()));
+                self.sides.extend((!path.is_empty()).then_some(Name(params.len())));
+                let before = Type::Object(Object { class, state: part.clone() });
+                params.push(Parameter { before, after: None, source: source.clone() });
+                if self.neglects(Lapse::Disjointness) {
+                    parts.push((path, part));
+                } else {
+                    parts.retain(|(other, _)| disjoint(&path, other));
+                }
+            }
+        }
+        for (name, param) in Name::PARAMS.into_iter().zip(&params) {
+            self.usable.push(name);
+            self.sorts[name.0] = match &param.before {
+                Type::Base(base) => Sort::Base(*base),
+                Type::Object(object) => {
+                    self.env.set(name, Some(object.clone()));
+                    Sort::Class(object.class)
+                }
+            };
+        }
+        params
+    }
+
+    fn param(&self, slot: Slot, param: &Parameter) -> Param {
+        let after = match (&param.before, &param.after) {
+            (Type::Base(base), _) => Type::Base(*base),
+            (Type::Object(_), None) => Type::Base(Base::None),
+            (Type::Object(object), Some(state)) => {
+                Type::Object(Object { class: object.class, state: state.clone() })
+            }
+        };
+        Param {
+            name: Some(names::param(slot)),
+            before: self.type_expr(&param.before),
+            after: self.type_expr(&after),
+        }
+    }
+
+    fn type_expr(&self, ty: &Type) -> TypeExpr {
+        match ty {
+            Type::Base(base) => TypeExpr::Base(*base),
+            Type::Object(Object { class, state }) => {
+                let Interface { protocol, methods, .. } = &self.classes[class.0];
+                TypeExpr::Object(
+                    names::class(class.0),
+                    protocol.usage(state, &|point| names::method(methods[point.0])),
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! Programs that are well typed by construction.
+//!
+//! A class starts as a random usage. Its fields then get a type at each point of the usage, and each
+//! method is random code that ends by steering the fields to their next types. A class uses only the
+//! classes before it, and the last is `main`. All this keeps its own model of the types, and shares
+//! no code with the checker.
+
+mod body;
+mod calls;
+mod class;
+mod grow;
+mod protocol;
+mod steer;
+mod values;
+
+use std::rc::Rc;
+
+use arbitrary::Unstructured;
+use soundstep_calculi::mungo::Program;
+use soundstep_calculi::mungo::constant::Base;
+use soundstep_calculi::mungo::syntax::{Expr, FieldName, Kind, Operand, Ref, Slot};
+use soundstep_harness::{Discard, Draw};
+
+use super::names;
+use protocol::{Protocol, State};
+pub(super) use values::any_constant;
+
+/// An argument may need an object whose own calls need more, so a few programs grow past this many calls.
+const MOST_CALLS: usize = 250;
+
+/// A duty of the builder that a near miss sometimes neglects.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lapse {
+    /// To clear a name whose object has moved.
+    Clearing,
+    /// To give each field to one side of a parallel.
+    Ownership,
+    /// To consume only whole objects.
+    Wholeness,
+    /// To use no part of an object twice in a call.
+    Disjointness,
+    /// To jump only from the end of a loop.
+    Tail,
+    /// To test the result of the very call that opens a choice.
+    Asking,
+    /// To bring a name to the type that a join expects.
+    Steering,
+    /// To follow what a call does to its arguments.
+    Lending,
+}
+
+impl Lapse {
+    pub(super) const ALL: [Self; 8] = {
+        use Lapse::*;
+        [Clearing, Ownership, Wholeness, Disjointness, Tail, Asking, Steering, Lending]
+    };
+}
+
+/// A class, by its place in the program.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct ClassId(usize);
+
+/// `C[U]`.
+#[derive(Clone, PartialEq)]
+struct Object {
+    class: ClassId,
+    state: State,
+}
+
+#[derive(Clone, PartialEq)]
+enum Type {
+    Base(Base),
+    Object(Object),
+}
+
+/// What a name may hold.
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    Base(Base),
+    Class(ClassId),
+}
+
+/// A parameter of the method being built, or a field of its class.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Name(usize);
+
+impl Name {
+    const PARAMS: [Self; 2] = [Self(0), Self(1)];
+
+    fn is_field(self) -> bool {
+        self.0 >= Self::PARAMS.len()
+    }
+
+    fn field(self) -> FieldName {
+        names::field(self.0.saturating_sub(Self::PARAMS.len()))
+    }
+
+    fn reference(self) -> Ref {
+        Slot::BOTH.get(self.0).map_or_else(|| Ref::Field(self.field()), |&slot| Ref::Param(slot))
+    }
+
+    fn read(self) -> Expr {
+        Kind::Value(Operand::Ref(self.reference())).into()
+    }
+}
+
+/// The object that each name holds. Every other name is null, or of a base type.
+#[derive(Clone, Default)]
+struct Env(Vec<Option<Object>>);
+
+impl Env {
+    fn get(&self, name: Name) -> Option<&Object> {
+        self.0.get(name.0)?.as_ref()
+    }
+
+    fn set(&mut self, name: Name, held: Option<Object>) {
+        if self.0.len() <= name.0 {
+            self.0.resize(name.0 + 1, None);
+        }
+        self.0[name.0] = held;
+    }
+}
+
+/// Statements in order.
+#[derive(Default)]
+struct Block {
+    statements: Vec<Expr>,
+    /// Whether the last has a type other than `void`.
+    valued: bool,
+}
+
+impl Block {
+    /// Adds a statement of type `void`.
+    fn push(&mut self, statement: impl Into<Expr>) {
+        self.statements.push(statement.into());
+        self.valued = false;
+    }
+
+    fn push_value(&mut self, value: Expr) {
+        self.statements.push(value);
+        self.valued = true;
+    }
+
+    /// The statements, as an expression of type `void`.
+    fn void(mut self) -> Expr {
+        self.statements.extend(self.valued.then(|| Kind::Value(Operand::UNIT).into()));
+        Expr::sequence(self.statements)
+    }
+}
+
+#[derive(Clone)]
+struct Parameter {
+    before: Type,
+    /// What becomes of an object, or `None` if it is consumed.
+    after: Option<State>,
+    /// A usage of a whole object that has `before` as a part, and that calls alone can reach.
+    source: State,
+}
+
+struct Signature {
+    params: Vec<Parameter>,
+    result: Type,
+}
+
+/// What a client knows of a class.
+struct Interface {
+    protocol: Rc<Protocol>,
+    /// The number of the method that leads to each point.
+    methods: Vec<usize>,
+    signatures: Vec<Rc<Signature>>,
+}
+
+struct Builder<'a, 'b> {
+    input: &'a mut Unstructured<'b>,
+    lapse: Option<Lapse>,
+    /// The last is being built.
+    classes: Vec<Interface>,
+    /// The sort of each name.
+    sorts: Vec<Sort>,
+    /// The names that this method may use.
+    usable: Vec<Name>,
+    /// The parameters that hold only a side of an object.
+    sides: Vec<Name>,
+    env: Env,
+    calls: usize,
+    too_large: bool,
+}
+
+/// A program that is well typed unless there is a `lapse`.
+pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Result<Program, Discard> {
+    let count = input.weighted(&[(1, 4), (2, 5), (3, 2)]).unwrap_or(1);
+    let (classes, sorts, usable, sides, env) = Default::default();
+    let mut builder =
+        Builder { input, lapse, classes, sorts, usable, sides, env, calls: 0, too_large: false };
+    let mut classes: Vec<_> = (0..count).map(|_| Rc::new(builder.class())).collect();
+    classes.push(Rc::new(builder.main()));
+    if builder.too_large {
+        return Err(Discard::because("the program grew too large"));
+    }
+    Ok(Program { names: names::pool(), classes })
+}
+
+impl Builder<'_, '_> {
+    /// Whether to neglect `duty` here.
+    fn neglects(&mut self, duty: Lapse) -> bool {
+        self.lapse == Some(duty) && self.input.chance(if duty == Lapse::Steering { 15 } else { 50 })
+    }
+
+    fn protocol(&self, class: ClassId) -> Rc<Protocol> {
+        self.classes[class.0].protocol.clone()
+    }
+
+    /// The class being built.
+    fn own_class(&self) -> ClassId {
+        ClassId(self.classes.len() - 1)
+    }
+
+    /// A finished class, more often a late one.
+    fn earlier_class(&mut self) -> Option<ClassId> {
+        let count = self.own_class().0;
+        (count > 0).then(|| ClassId(self.input.below(count).max(self.input.below(count))))
+    }
+
+    /// One of the usable names that pass `test`.
+    fn name_where(&mut self, test: impl Fn(&Self, Name) -> bool) -> Option<Name> {
+        let count = self.usable.iter().filter(|&&name| test(self, name)).count();
+        let picked = self.input.below(count);
+        self.usable.iter().copied().filter(|&name| test(self, name)).nth(picked)
+    }
+
+    fn declare(&mut self, sort: Sort) -> Name {
+        self.sorts.push(sort);
+        self.too_large |= self.sorts.len() > names::EACH;
+        Name(self.sorts.len() - 1)
+    }
+
+    /// A field of this sort that holds no object, or with `overwrite` none that is unfinished.
+    fn spare(&mut self, sort: Sort, overwrite: bool) -> Name {
+        let found = self.name_where(|this, name| {
+            let free = this.env.get(name).is_none_or(|held| overwrite && held.state == State::End);
+            name.is_field() && this.sorts[name.0] == sort && free
+        });
+        found.unwrap_or_else(|| {
+            let name = self.declare(sort);
+            self.usable.push(name);
+            name
+        })
+    }
+}
