@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 use soundstep_harness::corpus::Overrides;
-use soundstep_harness::results::{self, Budget, Driver, Folder, MutantRow, Night, Results, Skipped};
+use soundstep_harness::results::{
+    self, Budget, Driver, Folder, MutantRow, Night, Results, RuleNames, Skipped,
+};
 use soundstep_harness::search::{Search, Surroundings, shell_command};
 use soundstep_harness::{Subject, guard};
 use soundstep_reports::text::visible;
@@ -263,9 +265,6 @@ impl Shift<'_> {
     }
 
     fn mutants(&mut self, time: Duration) {
-        if self.searches.iter().any(|(_, search)| search.rules.mutant.is_some()) {
-            return self.skip("mutants", "--mutant has planted one already");
-        }
         let (context, folder) = (self.context, self.folder);
         self.each(
             Part::Mutants,
@@ -278,14 +277,11 @@ impl Shift<'_> {
                     Some(seconds((share.as_secs_f64() / 4.0 / harmless.max(1) as f64).min(EACH_MUTANT[1])));
                 let budget =
                     seconds((share.as_secs_f64() / 8.0).round().clamp(EACH_MUTANT[0], EACH_MUTANT[1]));
+                // They measure the search, so they are planted in rules that have no other mistake.
+                let search = Search { budget, harmless, rules: RuleNames::default(), ..search };
                 let table = until(context, share, |over| {
                     let around = Surroundings { folder: Some(folder), interrupt: Some(over), progress: None };
-                    soundstep_harness::mutants::mutants(
-                        subject,
-                        &Search { budget, harmless, ..search },
-                        &around,
-                        &mut |_| {},
-                    )
+                    soundstep_harness::mutants::mutants(subject, &search, &around, &mut |_| {})
                 })?;
                 Ok(mutants::closing(&table))
             },
@@ -330,17 +326,16 @@ impl Shift<'_> {
         let (published, results) = (self.publish().map(drop), Results::read(self.folder.path())?);
         let report = Report::new(&results, self.baseline.as_ref());
         let rows = || results.mutants.iter().flat_map(|table| &table.rows);
-        let findings =
-            results.hunts.iter().flat_map(|it| &it.findings).chain(rows().flat_map(|it| &it.findings));
+        let findings = report.counterexamples();
         match self.args.format {
             Format::Text => {
-                findings.for_each(|finding| say!("{}", summary::finding(finding)));
+                findings.into_iter().for_each(|finding| say!("{}", summary::finding(finding)));
                 say!("{}", report.headline());
                 report.notes().for_each(|note| say!("  {}", visible(note)));
             }
             Format::Json => output::json(&json!({
                 "verdict": report.headline(), "notes": report.notes().collect::<Vec<_>>(),
-                "findings": serde_json::to_value(findings.collect::<Vec<_>>())?,
+                "findings": serde_json::to_value(findings)?,
                 "finished": self.record.finished, "skipped": self.record.skipped,
             }))?,
         }

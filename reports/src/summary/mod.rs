@@ -113,7 +113,12 @@ impl<'a> Report<'a> {
         self.verdict.notes.iter().map(|note| &*note.text)
     }
 
-    /// Every finding, the new ones first.
+    /// One finding for each bug, the new ones first.
+    pub fn counterexamples(&self) -> Vec<&'a Finding> {
+        self.findings().into_iter().map(|found| found.record).collect()
+    }
+
+    /// The same, with their words.
     pub(crate) fn findings(&self) -> Vec<&Found<'a>> {
         let mut all: Vec<_> = self.sections.iter().flat_map(|section| &section.findings).collect();
         all.sort_by_key(|found| found.new != Some(true));

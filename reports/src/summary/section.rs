@@ -69,7 +69,7 @@ impl<'a> Found<'a> {
             rule: rule.map_or("", |it| &it.about),
             premise: premise.map_or("", |it| &it.about),
             remedy: record.remedy(),
-            command: format!("soundstep run {}", shell_word(&record.file.to_string_lossy())),
+            command: format!("soundstep trace {}", shell_word(&record.file.to_string_lossy())),
             hits: record.hits,
             new: None,
         }

@@ -86,7 +86,7 @@ fn a_baseline_tells_new_bugs_lost_coverage_and_new_survivors() {
             "toy: new counterexample to preservation (T-App.fits). No listed repair removes it.",
             "toy: no longer reached: T-If.",
             "toy: new surviving mutants: T-If.fits.",
-            "toy: progress (T-App.fits) was not found again. To see if it is fixed: soundstep run out/a.toy",
+            "toy: progress (T-App.fits) was not found again. To see if it is fixed: soundstep trace out/a.toy",
         ]
     );
     let sarif: Value = serde_json::from_str(&report.sarif()).unwrap();
