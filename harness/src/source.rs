@@ -26,7 +26,7 @@ pub enum SourceError {
     Utf32,
     #[error("it is not valid {0}; save it as UTF-8")]
     Invalid(&'static str),
-    #[error("line {0} is not valid UTF-8, perhaps Windows-1252, while other lines are; save it all as UTF-8")]
+    #[error("line {0} is not valid UTF-8, and the file is not plain Windows-1252 either; save it as UTF-8")]
     Mixed(usize),
 }
 

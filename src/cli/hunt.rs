@@ -55,7 +55,8 @@ impl Args {
         let folder = flags::open_out(out)?;
         report::after(context, &folder, || {
             let mut exit = Exit::Fine;
-            for (subject, search) in subjects.iter().zip(searches) {
+            let mut rest = subjects.iter().zip(searches);
+            for (subject, search) in rest.by_ref() {
                 let search = self.complete(search, subject, &folder, subjects.len())?;
                 let hunt = hunt(context, subject, &search, &folder)?;
                 print(&hunt, self.format)?;
@@ -64,6 +65,7 @@ impl Args {
                     break;
                 }
             }
+            rest.for_each(|(subject, _)| note!("note: it stopped before {}", subject.info().name));
             Ok(exit)
         })
     }

@@ -36,7 +36,7 @@ fn shares<'a>(counts: impl Iterator<Item = (&'a str, u64)>, total: u64) -> Strin
     let mut counts: Vec<_> = counts.collect();
     counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
     let share = |(name, count): (&str, u64)| match 100.0 * count as f64 / total as f64 {
-        ..0.1 => format!("{name} {}", counted(count, "case")),
+        ..0.1 => format!("{name} ({})", counted(count, "case")),
         percent => format!("{name} {percent:.1}%"),
     };
     list(counts.into_iter().map(share).collect())

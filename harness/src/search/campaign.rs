@@ -103,7 +103,11 @@ impl Campaign<'_> {
             }
             if overdue[1] {
                 crew.hurry();
-            } else if let Some((group, case)) = self.unshrunk().filter(|_| !crew.shrinking()) {
+            }
+            while !overdue[1]
+                && crew.may_shrink()
+                && let Some((group, case)) = self.unshrunk()
+            {
                 self.shrunk.insert((group.clone(), case));
                 crew.shrink(group, case)?;
             }

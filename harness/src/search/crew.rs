@@ -1,4 +1,4 @@
-//! The threads of a hunt: workers that claim batches, and one that minimises.
+//! The threads of a hunt: workers that claim batches, and others that minimise.
 //!
 //! No thread can be killed, so one that hangs is left behind and another takes over its batch.
 
@@ -102,7 +102,7 @@ pub(super) struct Crew {
     desks: Vec<(Arc<Desk>, Watch)>,
     left_behind: Vec<Weak<Desk>>,
     working: usize,
-    shrinking: Option<Shrinking>,
+    shrinking: Vec<Shrinking>,
 }
 
 impl Crew {
@@ -110,8 +110,8 @@ impl Crew {
     pub fn start(cases: Arc<Cases>, start: u64, end: u64) -> Result<Self, SearchError> {
         let queue = Arc::new(Queue { next: start.into(), end: end.into(), closed: false.into() });
         let ((sender, receiver), working) = (mpsc::channel(), cases.search.jobs.get());
-        let (desks, left_behind) = Default::default();
-        let mut crew = Self { cases, queue, sender, receiver, desks, left_behind, working, shrinking: None };
+        let (desks, left_behind, shrinking) = Default::default();
+        let mut crew = Self { cases, queue, sender, receiver, desks, left_behind, working, shrinking };
         crew.hire(working, None)?;
         Ok(crew)
     }
@@ -150,7 +150,12 @@ impl Crew {
     }
 
     pub fn shrinking(&self) -> bool {
-        self.shrinking.is_some()
+        !self.shrinking.is_empty()
+    }
+
+    /// Whether another shrinker may start: one beside the workers, and one for each job after them.
+    pub fn may_shrink(&self) -> bool {
+        self.shrinking.len() < if self.working() { 1 } else { self.cases.search.jobs.get() }
     }
 
     /// Whether so many threads have hung that the hunt should end.
@@ -161,8 +166,12 @@ impl Crew {
     /// Starts to minimise the failure of `case` that was filed under `group`.
     pub fn shrink(&mut self, group: Bug, case: u64) -> Result<(), SearchError> {
         let pulse = Arc::new(Pulse::default());
-        self.shrinking =
-            Some(Shrinking { group: group.clone(), case, pulse: pulse.clone(), watch: Watch::new() });
+        self.shrinking.push(Shrinking {
+            group: group.clone(),
+            case,
+            pulse: pulse.clone(),
+            watch: Watch::new(),
+        });
         let (cases, news) = (self.cases.clone(), self.sender.clone());
         let work = move || {
             let shrunk = guard::catch(|| minimise(&cases, &group, case, &pulse).map(Box::new));
@@ -172,7 +181,7 @@ impl Crew {
         guard::detach(work).map_err(|error| SearchError::Threads(error.to_string()))
     }
 
-    /// Makes the shrinker hand in the best that it has.
+    /// Makes each shrinker hand in the best that it has.
     pub fn hurry(&self) {
         self.shrinking.iter().for_each(|it| it.pulse.cancel());
     }
@@ -192,8 +201,8 @@ impl Crew {
             }
         }
         // One try of the shrinker is several runs.
-        let hung =
-            self.shrinking.take_if(|it| it.watch.hung(&it.pulse, patience.saturating_mul(3)).is_some());
+        let stuck = |it: &mut Shrinking| it.watch.hung(&it.pulse, patience.saturating_mul(3)).is_some();
+        let hung = self.shrinking.extract_if(.., stuck).next();
         if let Some(Shrinking { group, case, pulse, .. }) = hung {
             pulse.cancel();
             return Ok(Some(News::Shrunk(group, case, Shrunk::Hung)));
@@ -202,7 +211,8 @@ impl Crew {
         match &news {
             Some(News::Finished) => self.working = self.working.saturating_sub(1),
             Some(News::Shrunk(group, case, _)) => {
-                if self.shrinking.take_if(|it| (&it.group, it.case) == (group, *case)).is_none() {
+                if self.shrinking.extract_if(.., |it| (&it.group, it.case) == (group, *case)).next().is_none()
+                {
                     return Ok(None);
                 }
             }

@@ -103,3 +103,18 @@ fn a_merge_refuses_to_count_twice_or_to_mix() {
     scratch.toys("merge e1 e2 --out merged").exits(2).says("the same for every seed");
     assert!(!scratch.path("merged").exists());
 }
+
+#[test]
+fn every_calculus_gives_one_result_at_any_jobs_and_across_shards() {
+    for subject in soundstep::calculi() {
+        let (scratch, name) = (Scratch::new(), subject.info().name);
+        let hunt =
+            format!("hunt {name} --rules published --seed 1 --cases 150 --case-timeout 2m --format json");
+        let unbroken = settled(scratch.sh(&format!("{hunt} --jobs 4")).json());
+        for shard in 0..3 {
+            scratch.sh(&format!("{hunt} --jobs 1 --shard {shard}/3 --out s{shard}"));
+        }
+        assert_eq!(settled(scratch.sh("merge s0 s1 s2 --out all --format json").json()), unbroken);
+        assert_eq!((&unbroken["cases"], &unbroken["faults"]), (&json!(150), &json!([])));
+    }
+}
