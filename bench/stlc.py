@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-EXAMPLE = ["cargo", "run", "--quiet", "--release", "--example", "stlc", "--"]
+EXAMPLE = ["cargo", "run", "--quiet", "--release", "--no-default-features", "--example", "stlc", "--"]
 SLIPS = {
     1: "application compares the argument with the result type",
     2: "a fully applied `cons` is not a value",
