@@ -43,7 +43,7 @@ impl Draw for Unstructured<'_> {
         // Scaling, unlike a remainder, keeps the order of the bytes.
         match bound {
             0 | 1 => 0,
-            2..=128 => (usize::from(self.arbitrary::<u8>().unwrap_or(0)) * bound) >> 8,
+            2..=128 => self.bytes(1).map_or(0, |byte| (usize::from(byte[0]) * bound) >> 8),
             _ => {
                 let bytes = self.arbitrary::<[u8; 4]>().unwrap_or_default();
                 ((u128::from(u32::from_be_bytes(bytes)) * bound as u128) >> 32) as usize
