@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use soundstep_calculi::imp_sigma::syntax::{Label, WrittenType};
 use soundstep_harness::Draw;
 
-use super::{LABELS, label};
+use super::{COMMON, LABELS, label};
 
 type Components = SmallVec<[(Label, Aim); 6]>;
 
@@ -37,6 +37,16 @@ impl Aim {
     pub fn any_object(input: &mut Unstructured<'_>, depth: usize) -> Self {
         let count = input.between(1, 3);
         Self::object(Components::new()).widened(input, count, depth - 1)
+    }
+
+    /// An object type with many labels.
+    pub fn wide(input: &mut Unstructured<'_>) -> Self {
+        let count = input.between(COMMON, LABELS.len());
+        let component = |index| {
+            let depth = usize::from(input.chance(20));
+            (label(index), Self::any(input, depth))
+        };
+        Self::Object((0..count).map(component).collect())
     }
 
     /// `from -> to`
@@ -87,8 +97,8 @@ impl Aim {
         }
         let mut components: Components = self.components().iter().cloned().collect();
         for _ in 0..count {
-            // Two draws favour the first labels, so that unrelated types often share some.
-            let new = label(input.below(LABELS.len()).min(input.below(LABELS.len())));
+            // Two draws favour the first labels.
+            let new = label(input.below(COMMON).min(input.below(COMMON)));
             if components.iter().all(|&(own, _)| own != new) {
                 components.push((new, Self::any(input, depth)));
             }

@@ -14,9 +14,11 @@ use soundstep_harness::draw::from_quickcheck;
 use soundstep_harness::text::{Names, Symbol};
 use soundstep_harness::{Discard, Draw, Generator, Oracle, Strategy};
 
-use typed::Builder;
+use typed::{Builder, Lie};
 
-const LABELS: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
+const LABELS: [&str; 14] = ["a", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k", "l", "m", "n"];
+/// Only wide objects have labels beyond these first ones, so that unrelated types often share some.
+const COMMON: usize = 6;
 /// Few enough that one binder often hides another.
 const VARIABLES: [&str; 12] = ["x", "y", "z", "p", "q", "r", "s", "t", "u", "v", "w", "o"];
 /// `arg` and `val` come first.
@@ -37,9 +39,9 @@ fn label(index: usize) -> Label {
     Label(Symbol((RESERVED + index) as u32))
 }
 
-/// Any label, `arg` and `val` included.
+/// Any common label, `arg` and `val` included.
 fn any_label(input: &mut Unstructured<'_>) -> Label {
-    Label(Symbol(input.below(RESERVED + LABELS.len()) as u32))
+    Label(Symbol(input.below(RESERVED + COMMON) as u32))
 }
 
 fn any_name(input: &mut Unstructured<'_>) -> Name {
@@ -62,9 +64,10 @@ impl Generator<ImpSigma> for Programs {
         _: &Oracle<'_, Program>,
     ) -> Result<Program, Discard> {
         let near_miss = strategy == Strategy::NearMiss;
-        let edited = near_miss && input.chance(30);
-        let mut term = Builder::new(input, near_miss && !edited).program();
-        if edited {
+        let lies = [(None, 25), (Some(Lie::Anywhere), 55), (Some(Lie::Cast), 20)];
+        let lie = near_miss.then(|| input.weighted(&lies)).flatten().flatten();
+        let mut term = Builder::new(input, lie).program();
+        if near_miss && lie.is_none() {
             edit::once(&mut term, input);
         }
         Ok(program(term))
@@ -75,7 +78,7 @@ impl Generator<ImpSigma> for Programs {
     }
 
     fn input_bytes(&self) -> usize {
-        768
+        2048
     }
 
     fn fuel(&self) -> u64 {
@@ -100,7 +103,7 @@ pub struct WellTyped(pub Program);
 impl quickcheck::Arbitrary for WellTyped {
     fn arbitrary(source: &mut quickcheck::Gen) -> Self {
         Self(from_quickcheck(source, Programs.input_bytes(), |input| {
-            program(Builder::new(input, false).program())
+            program(Builder::new(input, None).program())
         }))
     }
 

@@ -8,7 +8,16 @@ use soundstep_calculi::imp_sigma::syntax::{Constant, Form, Label, Member, Name, 
 use soundstep_harness::Draw;
 
 use super::aims::Aim;
-use super::{LABELS, any_name, label};
+use super::{COMMON, any_name, label};
+
+/// Where a near miss takes one type for another.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lie {
+    /// At any one place where a type is asked for.
+    Anywhere,
+    /// In an ascription, whose result the rest of the program uses.
+    Cast,
+}
 
 /// What binds a variable.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +64,8 @@ pub(super) struct Builder<'a, 'b> {
     scope: Vec<Variable>,
     /// How many more types are taken as they are before the lie, if one is still to come.
     truths: Option<usize>,
+    /// Whether the program is to have a [`Lie::Cast`].
+    cast: bool,
     /// Whether a method may invoke any method of its self, and so run for ever.
     recursive: bool,
     /// The label whose new method is being built. Any variable might lead back to it.
@@ -62,20 +73,30 @@ pub(super) struct Builder<'a, 'b> {
 }
 
 impl<'a, 'b> Builder<'a, 'b> {
-    pub fn new(input: &'a mut Unstructured<'b>, lie: bool) -> Self {
-        let (truths, recursive) = (lie.then(|| input.below(40)), input.chance(5));
-        Self { input, scope: Vec::with_capacity(16), truths, recursive, updating: None }
+    pub fn new(input: &'a mut Unstructured<'b>, lie: Option<Lie>) -> Self {
+        let (truths, recursive) = ((lie == Some(Lie::Anywhere)).then(|| input.below(40)), input.chance(5));
+        let cast = lie == Some(Lie::Cast);
+        Self { input, scope: Vec::with_capacity(16), truths, cast, recursive, updating: None }
     }
 
     /// Makes some objects, works on them, and then reads them.
     pub fn program(mut self) -> Term {
-        let depth = self.input.between(1, 3);
+        // Some mistakes show only in a wide object, a tall stack or a much-used type.
+        let (wide, long) = (self.input.chance(3), self.input.chance(2));
+        let depth = self.input.between(1, if long { 2 } else { 3 });
         let mut statements = Vec::new();
+        if wide {
+            let aim = Aim::wide(self.input);
+            statements.push(self.binding(aim, 0));
+        }
         for _ in 0..self.input.between(1, 2) {
             let aim = Aim::any_object(self.input, 2);
             statements.push(self.binding(aim, depth - 1));
         }
-        for _ in 0..self.input.between(0, 4) {
+        if self.cast {
+            self.cast(&mut statements);
+        }
+        for _ in 0..if long { self.input.between(10, 50) } else { self.input.between(0, 4) } {
             statements.push(self.statement(depth));
         }
         for _ in 0..self.input.between(0, 2) {
@@ -83,6 +104,20 @@ impl<'a, 'b> Builder<'a, 'b> {
         }
         let last = self.probe().unwrap_or_else(|| self.term(&Aim::Int, depth));
         Form::Block(statements, Box::new(last)).into()
+    }
+
+    /// Binds a variable at a type near its own, and then uses it at that type.
+    fn cast(&mut self, statements: &mut Vec<Statement>) -> Option<()> {
+        let (term, found) = self.path(|_| true, 0)?;
+        let claimed = found.perturbed(self.input);
+        let term = Form::Ascribe(Box::new(term), Box::new(claimed.written())).into();
+        statements.push(Statement { name: Some(self.bind(&claimed, Binder::Let)), term });
+        // With the others out of sight, every path starts at the new variable.
+        let new = self.scope.split_off(self.scope.len() - 1);
+        let outer = std::mem::replace(&mut self.scope, new);
+        statements.extend(self.effect(0).map(|form| Statement { name: None, term: form.into() }));
+        self.scope.splice(..0, outer);
+        Some(())
     }
 
     /// The type as it is, unless this is the place of the lie.
@@ -123,7 +158,7 @@ impl<'a, 'b> Builder<'a, 'b> {
             Production::Introduce => self.introduce(aim, depth),
             Production::Path => self.path(|found| found.is_below(aim), depth)?.0.form,
             Production::Select => {
-                let label = label(self.input.below(LABELS.len()));
+                let label = label(self.input.below(COMMON));
                 Form::Select(self.boxed(&Aim::with_only(label, aim.clone()), depth), label)
             }
             Production::Call => {
@@ -159,8 +194,14 @@ impl<'a, 'b> Builder<'a, 'b> {
         })
     }
 
-    /// A constant, a procedure or an object.
+    /// A number, a truth value, a procedure or an object.
     fn introduce(&mut self, aim: &Aim, depth: usize) -> Form {
+        // The syntax has no negative constants.
+        if matches!(aim, Aim::Int | Aim::Real) && self.input.chance(8) {
+            let zero = if *aim == Aim::Int { Constant::Int(0) } else { Constant::Real(0.0) };
+            let [zero, size] = [Form::Constant(zero), self.introduce(aim, 0)].map(|it| Box::new(it.into()));
+            return Form::Binary(Operator::Subtract, zero, size);
+        }
         Form::Constant(match aim {
             Aim::Int => Constant::Int([0, 1, 2, 3, 7, i64::MAX][self.input.below(6)]),
             Aim::Real => Constant::Real([0.0, 1.0, 0.5, 2.25][self.input.below(4)]),
@@ -244,22 +285,26 @@ impl<'a, 'b> Builder<'a, 'b> {
 
     /// A `let`, whose variable it leaves in scope, or a term that is run for its effect.
     fn statement(&mut self, depth: usize) -> Statement {
-        let below = depth.saturating_sub(1);
-        let effect = match self.input.below(10) {
-            0..=3 => self.path(|found| !found.components().is_empty(), 0).and_then(|(object, whole)| {
-                let whole = self.told(&whole);
-                self.update(object, &whole, below)
-            }),
-            4 => self.probe().map(|term| term.form),
-            5 => self.assign(|_| true, below),
-            _ => None,
-        };
-        match effect {
+        match self.input.chance(60).then(|| self.effect(depth.saturating_sub(1))).flatten() {
             Some(form) => Statement { name: None, term: form.into() },
             None => {
                 let aim = self.any_aim();
                 self.binding(aim, depth)
             }
+        }
+    }
+
+    /// Updates, reads, assigns or clones something in scope.
+    fn effect(&mut self, depth: usize) -> Option<Form> {
+        match self.input.below(13) {
+            0..=7 => {
+                let (object, whole) = self.path(|found| !found.components().is_empty(), 0)?;
+                let whole = self.told(&whole);
+                self.update(object, &whole, depth)
+            }
+            8..=9 => self.probe().map(|term| term.form),
+            10..=11 => self.assign(|_| true, depth),
+            _ => Some(Form::Clone(Box::new(self.path(Aim::is_object, 0)?.0))),
         }
     }
 
