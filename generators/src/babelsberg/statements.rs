@@ -111,6 +111,11 @@ impl Writer<'_, '_> {
     }
 
     fn fields(&mut self) -> Vec<(Label, Expr)> {
+        if self.input.chance(15)
+            && let Some(fields) = self.twin()
+        {
+            return fields;
+        }
         let mut fields = Vec::new();
         for (index, percent) in [85, 55, 20].into_iter().enumerate().take(LABELS.len()) {
             if self.input.chance(percent) {
@@ -122,6 +127,17 @@ impl Writer<'_, '_> {
             fields.reverse();
         }
         fields
+    }
+
+    /// The fields of some object, read from it. Only its identity tells the copy apart.
+    fn twin(&mut self) -> Option<Vec<(Label, Expr)>> {
+        let original = self.object()?;
+        let copied = |(label, _)| {
+            let mut field = original.clone();
+            field.labels.push(label);
+            (label, Expr::Read(field))
+        };
+        Some(self.sketch.heap.fields(self.sketch.heap.read(&original)?.reference()?).map(copied).collect())
     }
 
     fn object(&mut self) -> Option<LValue> {
@@ -165,13 +181,18 @@ impl Writer<'_, '_> {
                 self.sketch.suppose(&target, value);
             }
         }
+        let form = Form::Constrain(self.duration(), self.conjuncts());
+        self.keep(form)
+    }
+
+    /// A few conjuncts, of which the required ones are true of the sketch.
+    fn conjuncts(&mut self) -> Vec<Conjunct> {
         let mut conjuncts = Vec::new();
         while conjuncts.is_empty() || (conjuncts.len() < 3 && self.input.chance(20)) {
             let priority = self.priority();
             conjuncts.push(Conjunct { priority, expr: self.formula(priority == Priority::Required, 2) });
         }
-        let duration = self.duration();
-        self.keep(Form::Constrain(duration, conjuncts))
+        conjuncts
     }
 
     /// An identity must hold when it is declared, so one side is first assigned the other.
@@ -263,14 +284,18 @@ impl Writer<'_, '_> {
             4 => self.reallocate(),
             5..7 => Some(Form::Assign(self.any_lvalue(), self.term())),
             7 => Some(Form::Assign(self.any_lvalue(), self.any_expr(1))),
-            8..10 => {
+            8 => self.object().zip(self.object()).map(|(one, other)| self.identity(one, other)),
+            9 => {
                 let (one, other) = (self.any_lvalue(), self.any_lvalue());
                 Some(self.identity(one, other))
             }
             10 => Some(Form::If(self.any_expr(1), Box::new([block(Vec::new()), block(Vec::new())]))),
             kind => {
                 let expr = if kind < 13 { self.formula(false, 2) } else { self.any_expr(2) };
-                Some(Form::Constrain(self.duration(), vec![Conjunct { priority: self.priority(), expr }]))
+                let mut conjuncts = if self.input.chance(35) { self.conjuncts() } else { Vec::new() };
+                let place = self.input.below(conjuncts.len() + 1);
+                conjuncts.insert(place, Conjunct { priority: self.priority(), expr });
+                Some(Form::Constrain(self.duration(), conjuncts))
             }
         };
         let Some(form) = form else { return };
