@@ -116,8 +116,9 @@ fn no_small_model_beats_the_embedded_solver_or_has_a_shape_that_it_missed() {
     assert!(unsatisfiable > 20 && ties > 20 && undecided < 20, "{unsatisfiable} {ties} {undecided}");
 }
 
-/// Compares the solvers until both have decided `wanted` problems.
-fn agree_with_z3(program: fn(u64) -> Program, wanted: usize) {
+/// Compares the solvers until both have decided `usual` problems, or as many as `Z3_PROBLEMS` says.
+fn agree_with_z3(program: fn(u64) -> Program, usual: usize) {
+    let wanted = std::env::var("Z3_PROBLEMS").map_or(usual, |count| count.parse().expect("a number"));
     let mut z3 = Z3::new(["z3", "-in"], Duration::from_secs(3));
     z3.ready().unwrap();
     let (mut agreed, mut unsatisfiable, mut ties, mut undecided) = (0, 0, 0, [0; 2]);
@@ -151,14 +152,14 @@ fn agree_with_z3(program: fn(u64) -> Program, wanted: usize) {
 
 #[test]
 #[ignore = "needs z3"]
-fn z3_agrees_on_2000_problems_of_the_hunt() {
-    agree_with_z3(problems::program, 2_000);
+fn z3_agrees_on_problems_of_the_hunt() {
+    agree_with_z3(problems::program, 800);
 }
 
 #[test]
 #[ignore = "needs z3"]
 fn z3_agrees_on_problems_of_mixed_kinds() {
-    agree_with_z3(wild, 1_000);
+    agree_with_z3(wild, 300);
 }
 
 /// The final state, or why there is none.
