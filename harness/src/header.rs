@@ -1,7 +1,7 @@
 //! The first line of a finding: a comment that says how to replay it, and what to expect.
 //!
 //! ```text
-//! // soundstep/1 calculus=relj erratum=from-null expect=violation property=progress
+//! // soundstep/1 calculus=NAME erratum=ID expect=violation property=progress
 //! ```
 
 use std::fmt::{self, Write};

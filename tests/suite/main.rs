@@ -2,6 +2,7 @@
 
 mod support;
 
+mod api;
 #[cfg(feature = "babelsberg")]
 mod babelsberg;
 mod commands;
