@@ -39,6 +39,9 @@ pub(super) struct MethodType {
     pub result: Type,
 }
 
+/// Where an [`Object`] lies in memory.
+type Address = *const (Label, Location);
+
 /// Σ. An entry never changes, so each store type extends the one before it.
 pub(super) struct StoreType<'a> {
     pub typing: Declarative<'a>,
@@ -46,7 +49,7 @@ pub(super) struct StoreType<'a> {
     methods: Vec<Option<MethodType>>,
     size: usize,
     /// The types of wide objects, by address. Holding each keeps its address from being reused.
-    wide: RefCell<FxHashMap<*const (Label, Location), (Object, Type)>>,
+    wide: RefCell<FxHashMap<Address, (Object, Type)>>,
 }
 
 impl<'a> StoreType<'a> {
