@@ -93,7 +93,7 @@ fn method(input: &mut Unstructured<'_>, model: &mut Model, at: usize) {
     if owner.methods.iter().any(|it| it.name == name) {
         return;
     }
-    let (parameter, result) = match model.overridden(owner.name, name) {
+    let (parameter, result) = match model.method(owner.parent, name) {
         Some(above) => (model.wider(input, above.parameter.ty), model.narrower(input, above.result)),
         None if model.habits[name.0.index()].counts_down => (Type::Int, model.any_type(input)),
         None => (model.any_type(input), model.any_type(input)),

@@ -53,6 +53,7 @@ impl Generator<Relj> for Programs {
         oracle: &Oracle<'_, Program>,
     ) -> Result<Program, Discard> {
         let style = Style::draw(input);
+        let style = if strategy == Strategy::NearMiss { style.furnished() } else { style };
         let model = declarations::draw(input, self.version, &style, oracle);
         let builder = Builder::new(input, oracle, self.version, style, model);
         let (with_state, doubt) = match strategy {

@@ -140,9 +140,9 @@ impl Model {
         self.all().flat_map(|it| it.methods.iter().map(|method| (it.name, &**method)))
     }
 
-    /// The lowest method of this name that `owner` inherits.
-    pub(super) fn overridden(&self, owner: TypeName, name: MethodName) -> Option<&Method> {
-        let above = self.methods().filter(|&(n, it)| n != owner && it.name == name && self.below(owner, n));
+    /// The lowest method of this name that `owner` declares or inherits.
+    pub(super) fn method(&self, owner: TypeName, name: MethodName) -> Option<&Method> {
+        let above = self.methods().filter(|&(n, it)| it.name == name && self.below(owner, n));
         above.max_by_key(|(n, _)| self.above[n.0.index()].count_ones()).map(|(_, method)| method)
     }
 

@@ -24,7 +24,7 @@ pub(super) const TRIES: usize = 12;
 impl Builder<'_, '_> {
     /// Changes one declaration for the worse, and gives the name to use.
     pub(super) fn stray_declaration(&mut self) -> Option<TypeName> {
-        for _ in 0..TRIES {
+        for _ in 0..3 * TRIES {
             let mut model = self.model.clone();
             let at = one_of(self.input, 0..model.declared().len())?;
             let changed = change_declaration(self.input, self.version, &mut model, at);
@@ -56,15 +56,18 @@ impl Builder<'_, '_> {
     }
 
     fn wrong_statement(&mut self, block: &mut Block) {
-        self.fuse = Some([0, 0, 0, 1, 1, 1, 2, 3][self.input.below(8)]);
-        if self.input.chance(50) {
+        if self.input.chance(40) {
+            self.fuse = Some([0, 0, 0, 1, 1, 1, 2, 3][self.input.below(8)]);
             return self.statement(block, 1);
         }
-        let t = self.model.any_type(self.input);
-        let form = self.input.weighted(&self.style.expressions);
-        let compound = form.and_then(|form| self.compound(form, Some(t), Need::Any, 0));
-        let kind = compound.or_else(|| self.compound(Form::Operator, Some(t), Need::Any, 0));
-        block.extend(kind.map(|kind| self.consume(kind.into(), t)));
+        let form = self.input.weighted(&self.style.expressions).unwrap_or(Form::Operator);
+        for _ in 0..8 {
+            let t = self.model.any_type(self.input);
+            self.fuse = Some(self.input.below(2));
+            if let Some(kind) = self.compound(form, Some(t), Need::Any, 0) {
+                return block.push_back(self.consume(kind.into(), t));
+            }
+        }
     }
 
     /// Makes one wrong choice in a method: in a statement, a local, or the result, which it then gives.
@@ -143,8 +146,9 @@ fn change_declaration(
     at: usize,
 ) -> Option<()> {
     let (name, ty, owner) = (wild_name(input, model), wild_type(input, model), model.declared()[at].name);
-    match input.below(8) {
-        0 | 1 => model.declared_mut(at).parent = name,
+    match input.below(10) {
+        0 => model.declared_mut(at).parent = name,
+        1 => model.declared_mut(at).parent = model.narrower(input, Type::Named(owner)).named()?,
         2 | 3 => {
             let ends = model.declared_mut(at).ends.as_mut()?;
             let end = if input.chance(50) { &mut ends.source } else { &mut ends.target };
@@ -162,7 +166,8 @@ fn change_declaration(
         }
         _ if version == Relj::Fool && model.declared()[at].ends.is_some() => return None,
         _ => {
-            let (_, like) = one_of(input, model.methods().filter(|&(n, _)| model.below(owner, n)))?;
+            let heir = if input.chance(80) { model.declared()[at].parent } else { owner };
+            let (_, like) = one_of(input, model.methods().filter(|&(n, _)| model.below(heir, n)))?;
             let (name, mut parameter, mut result) = (like.name, like.parameter, like.result);
             let changed = if input.chance(50) { &mut parameter.ty } else { &mut result };
             *changed = match input.below(3) {
@@ -206,7 +211,7 @@ fn is_doubtful(model: &Model, declaration: &Declaration) -> bool {
         };
         model.is_valid(method.parameter.ty)
             && model.is_valid(method.result)
-            && model.overridden(name, method.name).is_none_or(conforms)
+            && model.method(parent, method.name).is_none_or(conforms)
     };
     !(heading && declaration.fields.iter().all(field) && declaration.methods.iter().all(method))
 }

@@ -102,9 +102,22 @@ impl Style {
         }
     }
 
-    /// The mix for a statement that is to be a near miss: small, and of any form.
+    /// The same, with enough declarations for a near miss to have something to get wrong, and a short script.
+    pub(super) fn furnished(self) -> Self {
+        let (classes, relationships) = (self.classes.max(2), self.relationships.max(2));
+        let (fields, methods, statements) = (self.fields.max(1), self.methods.max(1), self.statements.min(4));
+        Self { classes, relationships, fields, methods, statements, chains: self.chains.max(40), ..self }
+    }
+
+    /// The mix for a statement that is to be a near miss: small, and of any form. A form that stands
+    /// for several constructs has a share for each.
     pub(super) fn even(&self) -> Self {
-        let even = |(form, _)| (form, u32::from(form != Form::Tour));
+        let even = |(form, _)| match form {
+            Form::Tour | Form::Guard | Form::New => (form, 0),
+            Form::Operator => (form, 5),
+            Form::Follow | Form::End | Form::Assign => (form, 2),
+            _ => (form, 1),
+        };
         Self { height: 1, nulls: 0, expressions: EXPRESSIONS.map(even), forms: STATEMENTS.map(even), ..*self }
     }
 }

@@ -1,15 +1,16 @@
 //! Statements that use a value in every way that its type allows, so that a wrong one does harm.
 
 use smallvec::SmallVec;
-use soundstep_calculi::relj::{Block, Change, Expr, Kind, Label, Stmt, Type, TypeName};
+use soundstep_calculi::relj::{Block, Change, Expr, Kind, Label, Method, Stmt, Type, TypeName};
 use soundstep_harness::Draw;
 
 use super::bodies::{Builder, Need, Slot};
 
 impl Builder<'_, '_> {
-    /// Makes an instance of `name`, and uses it at its own type and at a supertype.
+    /// Makes an instance of `name` or of a subtype, and uses it at its own type and at a supertype.
     pub(super) fn tour_type(&mut self, name: TypeName, block: &mut Block) -> Option<()> {
-        let (own, instance) = (Type::Named(name), self.build(name, 3)?);
+        let instance = if self.input.chance(50) { self.create(name, 3) } else { None };
+        let (own, instance) = (Type::Named(name), instance.or_else(|| self.build(name, 3))?);
         let parent =
             self.model.get(name).map(|it| Type::Named(it.parent)).filter(|&it| self.model.is_valid(it));
         let above =
@@ -42,8 +43,9 @@ impl Builder<'_, '_> {
             reads.push((Kind::Dot(x(), Label(r.0)), Type::Set(ends.target.name)));
             reads.push((Kind::Instances(x(), r), Type::Set(r)));
         }
-        let methods = model.methods().filter(|&(owner, it)| it.name.0.0 < rank && model.below(n, owner));
-        let names: SmallVec<[_; 8]> = methods.map(|(_, it)| (it.name, it.parameter.ty, it.result)).collect();
+        let lowest = |it: &&Method| model.method(n, it.name).is_some_and(|lowest| std::ptr::eq(lowest, *it));
+        let methods = model.methods().map(|(_, it)| it).filter(|it| it.name.0.0 < rank).filter(lowest);
+        let names: SmallVec<[_; 8]> = methods.map(|it| (it.name, it.parameter.ty, it.result)).collect();
         for (m, parameter, result) in names {
             reads.push((Kind::Call(x(), m, self.argument(m, parameter, 0)), result));
         }

@@ -32,6 +32,9 @@ pub(super) fn run(
         }
         run.reach(|| view::key(world, &config))?;
         if let Some(value) = config.term.focus().value() {
+            if monitor.is_some() {
+                lemmas::check_members(world, &config)?;
+            }
             run.answer(|| Answer::value(world.tables.printer().value(value)));
             return Ok(());
         }

@@ -30,7 +30,13 @@ pub enum Hypotheses {
     Waived,
 }
 
-/// Tests the lemmas that are due after `steps` steps. They cost the size of the configuration, so
+/// Tests the lemmas that cost so little that every run can.
+pub(super) fn check_members(world: World<'_>, config: &Config) -> Result<(), Violation> {
+    let sample = Sample::new(world, config, Hypotheses::Required);
+    tables::ON_MEMBERS.iter().try_for_each(|lemma| sample.test(lemma))
+}
+
+/// Tests the other lemmas that are due after `steps` steps. They cost the size of the configuration, so
 /// those on stores are due when the steps are a power of 8, and those on terms a power of 2 or one more.
 pub(super) fn check(world: World<'_>, config: &Config, steps: u64, finished: bool) -> Result<(), Violation> {
     let on_stores = finished || steps == 0 || (steps.is_power_of_two() && steps.ilog2().is_multiple_of(3));
@@ -39,7 +45,7 @@ pub(super) fn check(world: World<'_>, config: &Config, steps: u64, finished: boo
         return Ok(());
     }
     let due = [
-        (steps == 0, tables::LEMMAS),
+        (steps == 0, tables::ON_TYPES),
         (on_stores, stores::LEMMAS),
         (on_stores, relationships::LEMMAS),
         (on_terms, terms::LEMMAS),
@@ -51,7 +57,14 @@ pub(super) fn check(world: World<'_>, config: &Config, steps: u64, finished: boo
 
 /// Every lemma that fails of this configuration, which is focused on its redex.
 pub fn failures(world: World<'_>, config: &Config, hypotheses: Hypotheses) -> Vec<Violation> {
-    let all = [tables::LEMMAS, stores::LEMMAS, relationships::LEMMAS, terms::LEMMAS, contexts::LEMMAS];
+    let all = [
+        tables::ON_TYPES,
+        tables::ON_MEMBERS,
+        stores::LEMMAS,
+        relationships::LEMMAS,
+        terms::LEMMAS,
+        contexts::LEMMAS,
+    ];
     let sample = Sample::new(world, config, hypotheses);
     all.into_iter().flatten().filter_map(|lemma| sample.test(lemma).err()).collect()
 }

@@ -7,15 +7,10 @@ use super::Lemma;
 use super::names::*;
 use super::sample::{Outcome, Sample};
 
-pub(super) static LEMMAS: &[Lemma] = &[
-    (&Lemma2, lemma_2),
-    (&Lemma3, lemma_3),
-    (&Lemma4, lemma_4),
-    (&Lemma5, lemma_5),
-    (&Lemma9, lemma_9),
-    (&Lemma10, lemma_10),
-    (&Lemma11, corollary_11),
-];
+pub(super) static ON_TYPES: &[Lemma] = &[(&Lemma2, lemma_2), (&Lemma3, lemma_3), (&Lemma9, lemma_9)];
+
+pub(super) static ON_MEMBERS: &[Lemma] =
+    &[(&Lemma4, lemma_4), (&Lemma5, lemma_5), (&Lemma10, lemma_10), (&Lemma11, corollary_11)];
 
 /// No class can have this name.
 const UNDECLARED: TypeName = TypeName(Var::THIS.name);
