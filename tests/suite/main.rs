@@ -10,4 +10,6 @@ mod drivers;
 #[cfg(feature = "imp-sigma")]
 mod imp_sigma;
 mod input;
+#[cfg(feature = "relj")]
+mod relj;
 mod tutorial;

@@ -15,6 +15,13 @@ pub fn subject(name: &str) -> Subject {
     soundstep::calculi().into_iter().find(|it| it.info().name == name).expect("a registered calculus")
 }
 
+/// Bytes that depend on the seed alone.
+pub fn bytes(seed: u64, count: u64) -> Vec<u8> {
+    let mix = |word: u64| (word ^ (word >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let words = (0..count / 8).map(|word| (seed * (count / 8) + word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    words.flat_map(|word| mix(mix(word)).to_be_bytes()).collect()
+}
+
 /// A path in the repository.
 pub fn repo(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

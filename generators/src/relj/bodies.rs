@@ -175,6 +175,9 @@ impl<'a, 'b> Builder<'a, 'b> {
         for _ in 0..self.input.between(0, length.min(4)) {
             self.statement_of(Form::Add, &mut statements, 0);
         }
+        if self.style.turns > 1 && self.repeated(&mut statements).is_some() {
+            return (Method::script(std::mem::take(&mut self.scope.locals), statements), state);
+        }
         let doubted = (doubt == Doubt::Script).then(|| self.input.below(length.min(6)));
         for at in 0..length {
             if doubted == Some(at) {
@@ -183,6 +186,27 @@ impl<'a, 'b> Builder<'a, 'b> {
             self.statement(&mut statements, 2);
         }
         (Method::script(std::mem::take(&mut self.scope.locals), statements), state)
+    }
+
+    /// Puts the script's statements in a loop over a few objects.
+    fn repeated(&mut self, block: &mut Block) -> Option<()> {
+        let n = Some(self.model.any_name(self.input)).filter(|&n| self.model.is_buildable(n))?;
+        let set = self.define(Type::Set(n), Kind::Empty.into(), block)?.name;
+        for _ in 0..self.style.turns {
+            let member = Box::new(self.create(n, 2)?);
+            let added = match self.version {
+                Relj::Extended => {
+                    Kind::Assign(set, Box::new(Kind::Plus(Box::new(Kind::Var(set).into()), member).into()))
+                }
+                Relj::Fool => Kind::VarChange(Change::Add, set, member),
+            };
+            block.push_back(Stmt::Expr(added.into()));
+        }
+        let length = self.style.statements;
+        let fill =
+            |builder: &mut Self, _, body: &mut Block| (0..length).for_each(|_| builder.statement(body, 2));
+        block.push_back(self.each(n, Kind::Var(set).into(), fill)?);
+        Some(())
     }
 
     /// Declares a local, if there is a name left for it.

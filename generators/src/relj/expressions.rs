@@ -51,19 +51,26 @@ impl Builder<'_, '_> {
 
     /// What must not stand where a `t` is wanted.
     fn misfit(&mut self, t: Type, height: usize) -> Expr {
-        let name = TypeName(pool::name(self.input.below(pool::SIZE)));
-        match self.input.below(16) {
-            14 => Kind::Var(Var::source(name.0)).into(),
-            15 => Kind::New(if self.input.chance(70) { t.named().unwrap_or(name) } else { name }).into(),
-            _ => {
-                let other = self.model.unlike(self.input, t);
-                match other {
-                    Type::Named(n) if self.input.chance(60) => self.build(n, 2),
-                    _ => None,
-                }
-                .unwrap_or_else(|| self.expression(other, Need::Sure, height.max(1)))
+        let (slots, model) = (&self.scope.slots, &self.model);
+        let kind = match self.input.below(16) {
+            0..=4 => {
+                let others = slots.iter().filter(|it| it.holds == Need::Sure && !model.fits(it.ty, t));
+                one_of(self.input, others).map(|slot| Kind::Var(slot.name))
             }
-        }
+            14 => pool::unused(self.input, |name| slots.iter().any(|it| it.name.name == name))
+                .map(|name| Kind::Var(Var::source(name))),
+            15 => {
+                let relationships =
+                    model.relationships().map(|(r, _)| r).filter(|&r| model.fits(Type::Named(r), t));
+                one_of(self.input, relationships.chain([model.undeclared()])).map(Kind::New)
+            }
+            _ => None,
+        };
+        kind.map(Expr::from).unwrap_or_else(|| {
+            let other = self.model.unlike(self.input, t);
+            let exact = other.named().filter(|_| self.input.chance(60)).and_then(|n| self.build(n, 2));
+            exact.unwrap_or_else(|| self.expression(other, Need::Sure, height.max(1)))
+        })
     }
 
     fn leaf(&mut self, t: Type, need: Need) -> Expr {
@@ -185,8 +192,12 @@ impl Builder<'_, '_> {
     }
 
     fn assign(&mut self, want: Want, need: Need, height: usize) -> Option<Kind> {
-        let writable = !self.missteps();
-        let slots = self.scope.slots.iter().filter(|slot| slot.writable == writable);
+        if self.scope.place.is_some() && self.missteps() {
+            let t = self.lower(self.scope.slots.first()?.ty, want)?;
+            let value = self.create(t.named()?, 2)?;
+            return Some(Kind::Assign(Var::THIS, Box::new(value)));
+        }
+        let slots = self.scope.slots.iter().filter(|slot| slot.writable);
         let slots: SmallVec<[_; 16]> = slots.filter_map(|it| Some((*it, self.lower(it.ty, want)?))).collect();
         let (slot, t) = *self.input.pick(&slots)?;
         let need = Need::sure_if(need == Need::Sure || slot.holds == Need::Sure || self.input.chance(30));
@@ -198,6 +209,7 @@ impl Builder<'_, '_> {
         let callable = model.methods().filter(|(_, method)| {
             let offered = Need::sure_if(model.habits[method.name.0.index()].sure_result);
             method.name.0.0 < self.scope.rank
+                && model.is_valid(method.parameter.ty)
                 && want.is_none_or(|want| model.fits(method.result, want) && need.met_by(offered, want))
         });
         let (owner, m, t) =

@@ -39,18 +39,29 @@ impl Builder<'_, '_> {
         None
     }
 
-    /// Adds a statement with one wrong choice in it.
+    /// Adds statements that each have one wrong choice. It does not stop at the first that passes,
+    /// which may have been right by chance.
     pub(super) fn stray_statement(&mut self, block: &mut Block) {
-        let usual = self.style.clone();
+        if self.version == Relj::Fool {
+            // No expression makes a set with members there, and an empty one hides every mistake.
+            for n in [TypeName::OBJECT, self.model.any_name(self.input)] {
+                self.define(Type::Set(n), Kind::Empty.into(), block);
+            }
+        }
+        let (usual, enough) = (self.style.clone(), block.len() + 3);
         self.style = usual.even();
-        for _ in 0..2 * TRIES {
+        for _ in 0..TRIES + TRIES / 2 {
             let (scope, mut statements) = (self.scope.clone(), Block::new());
             self.wrong_statement(&mut statements);
-            if self.fuse.take().is_none() && self.accepts(statements.clone(), None) {
+            if self.fuse.take().is_none() && !statements.is_empty() && self.accepts(statements.clone(), None)
+            {
                 block.append(&mut statements);
+            } else {
+                self.scope = scope;
+            }
+            if block.len() >= enough {
                 break;
             }
-            self.scope = scope;
         }
         self.style = usual;
     }
@@ -131,9 +142,9 @@ fn wild_name(input: &mut Unstructured<'_>, model: &Model) -> TypeName {
 
 /// Any type, valid or not.
 fn wild_type(input: &mut Unstructured<'_>, model: &Model) -> Type {
-    match input.below(8) {
-        6 => Type::Named(model.undeclared()),
-        7 => Type::Set(model.undeclared()),
+    match input.below(6) {
+        4 => Type::Named(model.undeclared()),
+        5 => Type::Set(model.undeclared()),
         _ => model.any_type(input),
     }
 }
@@ -155,18 +166,15 @@ fn change_declaration(
             if input.chance(15) { end.multiplicity = Multiplicity::Many } else { end.name = name }
         }
         4 | 5 => {
-            let in_use = model
-                .fields()
-                .map(|(_, it)| it.name.0)
-                .chain(model.relationships().skip(1).map(|(r, _)| r.0));
-            let name = Label(one_of(input, in_use.chain([pool::name(pool::SIZE - 2)]))?);
+            let in_use = model.fields().map(|(_, it)| it.name);
+            let name = one_of(input, in_use.chain([Label(pool::name(pool::SIZE - 2))]))?;
             let fields = &mut model.declared_mut(at).fields;
             fields.retain(|field| field.name != name);
             fields.push(Field { name, ty, span: Span::NONE });
         }
         _ if version == Relj::Fool && model.declared()[at].ends.is_some() => return None,
         _ => {
-            let heir = if input.chance(80) { model.declared()[at].parent } else { owner };
+            let heir = if input.chance(60) { model.declared()[at].parent } else { owner };
             let (_, like) = one_of(input, model.methods().filter(|&(n, _)| model.below(heir, n)))?;
             let (name, mut parameter, mut result) = (like.name, like.parameter, like.result);
             let changed = if input.chance(50) { &mut parameter.ty } else { &mut result };
@@ -201,9 +209,7 @@ fn is_doubtful(model: &Model, declaration: &Declaration) -> bool {
     });
     let field = |field: &Field| {
         let related = |n| n != name && (model.below(name, n) || model.below(n, name));
-        model.is_valid(field.ty)
-            && !model.fields().any(|(n, it)| it.name == field.name && related(n))
-            && !model.relationships().any(|(r, _)| r == field.name.relationship())
+        model.is_valid(field.ty) && !model.fields().any(|(n, it)| it.name == field.name && related(n))
     };
     let method = |method: &Rc<Method>| {
         let conforms = |above: &Method| {

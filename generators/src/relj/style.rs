@@ -66,6 +66,8 @@ pub(super) struct Style {
     pub(super) methods: usize,
     /// The number of top-level statements.
     pub(super) statements: usize,
+    /// How many times they run. Each later turn meets the stores that the earlier ones left.
+    pub(super) turns: usize,
     /// The greatest height of an expression.
     pub(super) height: usize,
     /// The percentage of declarations that extend the one before.
@@ -92,6 +94,7 @@ impl Style {
             fields: one(&[0, 1, 2, 2]),
             methods: one(&[0, 1, 1, 2]),
             statements: one(&[1, 2, 4, 8, 12, 16, 20, 28]),
+            turns: one(&[1, 1, 1, 2, 3, 3, 4, 5]),
             height: one(&[1, 2, 2, 3]),
             chains: one(&[0, 40, 70, 100]),
             bounds: one(&[0, 0, 25, 60]),
@@ -106,7 +109,16 @@ impl Style {
     pub(super) fn furnished(self) -> Self {
         let (classes, relationships) = (self.classes.max(2), self.relationships.max(2));
         let (fields, methods, statements) = (self.fields.max(1), self.methods.max(1), self.statements.min(4));
-        Self { classes, relationships, fields, methods, statements, chains: self.chains.max(40), ..self }
+        Self {
+            classes,
+            relationships,
+            fields,
+            methods,
+            statements,
+            turns: 1,
+            chains: self.chains.max(40),
+            ..self
+        }
     }
 
     /// The mix for a statement that is to be a near miss: small, and of any form. A form that stands

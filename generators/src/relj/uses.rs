@@ -5,12 +5,14 @@ use soundstep_calculi::relj::{Block, Change, Expr, Kind, Label, Method, Stmt, Ty
 use soundstep_harness::Draw;
 
 use super::bodies::{Builder, Need, Slot};
+use super::pool::one_of;
 
 impl Builder<'_, '_> {
     /// Makes an instance of `name` or of a subtype, and uses it at its own type and at a supertype.
     pub(super) fn tour_type(&mut self, name: TypeName, block: &mut Block) -> Option<()> {
-        let instance = if self.input.chance(50) { self.create(name, 3) } else { None };
-        let (own, instance) = (Type::Named(name), instance.or_else(|| self.build(name, 3))?);
+        let heirs = self.model.all().map(|it| it.name).filter(|&it| it != name && self.model.below(it, name));
+        let exact = one_of(self.input, heirs).filter(|_| self.input.chance(60)).unwrap_or(name);
+        let (own, instance) = (Type::Named(name), self.build(exact, 3)?);
         let parent =
             self.model.get(name).map(|it| Type::Named(it.parent)).filter(|&it| self.model.is_valid(it));
         let above =
@@ -44,7 +46,11 @@ impl Builder<'_, '_> {
             reads.push((Kind::Instances(x(), r), Type::Set(r)));
         }
         let lowest = |it: &&Method| model.method(n, it.name).is_some_and(|lowest| std::ptr::eq(lowest, *it));
-        let methods = model.methods().map(|(_, it)| it).filter(|it| it.name.0.0 < rank).filter(lowest);
+        let methods = model
+            .methods()
+            .map(|(_, it)| it)
+            .filter(|it| it.name.0.0 < rank && model.is_valid(it.parameter.ty))
+            .filter(lowest);
         let names: SmallVec<[_; 8]> = methods.map(|it| (it.name, it.parameter.ty, it.result)).collect();
         for (m, parameter, result) in names {
             reads.push((Kind::Call(x(), m, self.argument(m, parameter, 0)), result));

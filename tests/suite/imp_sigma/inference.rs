@@ -7,7 +7,8 @@ use soundstep_generators::imp_sigma::WellTyped;
 use soundstep_harness::{Calculus, Draw, Strategy};
 use soundstep_invariants::imp_sigma::declarative::Declarative;
 
-use super::{bytes, generated, parse, rules};
+use super::{generated, parse, rules};
+use crate::support::bytes;
 
 #[test]
 fn every_term_of_the_typed_generator_is_accepted() {
@@ -105,7 +106,7 @@ fn types(term: &Small, env: &[usize]) -> u32 {
 fn inference_accepts_whatever_a_search_over_small_types_can_derive() {
     let (rules, mut derivable, mut rejected) = (rules(""), 0, 0);
     for seed in 0..3000 {
-        let term = small(&mut Unstructured::new(&bytes(seed)), 0, 4);
+        let term = small(&mut Unstructured::new(&bytes(seed, 768)), 0, 4);
         let accepted = ImpSigma.check(&parse(&text(&term, 0)), &rules).is_ok();
         let found = types(&term, &[]) != 0;
         assert!(accepted || !found, "{}", text(&term, 0));

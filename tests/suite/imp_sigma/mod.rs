@@ -74,15 +74,13 @@ fn untyped(switch: &str, source: &str) -> String {
     ending(subject.engine().run_untyped(&program, &rules(switch), Plan::new(1000)))
 }
 
-/// Bytes that depend on the seed alone.
-fn bytes(seed: u64) -> Vec<u8> {
-    let mix = |word: u64| (word ^ (word >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    (0..96)
-        .flat_map(|word| mix(mix((seed * 96 + word).wrapping_mul(0x9e37_79b9_7f4a_7c15))).to_be_bytes())
-        .collect()
-}
-
 /// A generated program. A near miss is kept even if it is ill typed.
 fn generated(strategy: Strategy, seed: u64) -> Program {
-    Programs.generate(strategy, &mut Unstructured::new(&bytes(seed)), &Oracle::new(&|_| true)).unwrap()
+    Programs
+        .generate(
+            strategy,
+            &mut Unstructured::new(&crate::support::bytes(seed, 768)),
+            &Oracle::new(&|_| true),
+        )
+        .unwrap()
 }

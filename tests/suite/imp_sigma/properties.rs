@@ -9,7 +9,8 @@ use soundstep_harness::trace::{Extent, Trace};
 use soundstep_harness::{Calculus, Checks, Generator, Run, Stop, Strategy, Theory};
 use soundstep_invariants::imp_sigma::Theorems;
 
-use super::{bytes, ending, generated, outcome, outcome_with, parse, rules, subject};
+use super::{ending, generated, outcome, outcome_with, parse, rules, subject};
+use crate::support::bytes;
 
 #[test]
 fn each_classic_mistake_breaks_the_property_that_it_should() {
@@ -80,7 +81,9 @@ fn the_incremental_check_gives_the_full_checks_verdict_under_every_mutant() {
         let rules = rules(&switch);
         for seed in 0..300 {
             let strategy = [Strategy::Typed, Strategy::NearMiss][seed as usize % 2];
-            let Ok(program) = subject.engine().generate(strategy, &bytes(seed), &rules) else { continue };
+            let Ok(program) = subject.engine().generate(strategy, &bytes(seed, 768), &rules) else {
+                continue;
+            };
             let [fast, full] = [Checks::Incremental, Checks::Full]
                 .map(|checks| subject.engine().run(&program, &rules, Plan { checks, ..Plan::new(150) }));
             assert_eq!(fast, full, "{switch}: {}", subject.engine().print(&program));

@@ -1,7 +1,9 @@
 //! Each check objects to a good configuration that has been corrupted, in both forms.
 
 use soundstep_calculi::relj::reduction::{Config, Reading};
-use soundstep_calculi::relj::{Address, Kind, Label, Link, Object, Relj, Triple, Type, TypeName, Value, Var, World};
+use soundstep_calculi::relj::{
+    Address, Kind, Label, Link, Object, Relj, Triple, Type, TypeName, Value, Var, World,
+};
 use soundstep_harness::run::Plan;
 use soundstep_harness::text::Names;
 use soundstep_harness::{Calculus, Checks, Run};
@@ -61,7 +63,8 @@ impl Scene<'_> {
     /// Puts at #20 a copy of an instance, with another link.
     fn copy(&mut self, address: u32, super_instance: Option<u32>, from: u32, to: u32) {
         let mut object = self.object(address);
-        object.link = Some(Link { super_instance: super_instance.map(Address), from: Address(from), to: Address(to) });
+        object.link =
+            Some(Link { super_instance: super_instance.map(Address), from: Address(from), to: Address(to) });
         self.put(20, object);
     }
 
@@ -90,7 +93,8 @@ fn assert_objects(switch: &str, expected: &str, corrupt: impl Fn(&mut Scene<'_>)
         monitor.before(&config);
         let step = config.step(world, Reading::Field, &mut Run::new(&rules, Plan::new(1))).unwrap();
         corrupt(&mut Scene { config: &mut config, names: &program.names });
-        let verdict = monitor.after(&config, step.effect).map_or_else(|it| cause(&it), |()| "sound".to_owned());
+        let verdict =
+            monitor.after(&config, step.effect).map_or_else(|it| cause(&it), |()| "sound".to_owned());
         assert_eq!(verdict, expected, "{checks:?}");
     }
 }
@@ -106,7 +110,9 @@ fn harmless_changes_pass() {
 #[test]
 fn gamma_must_grow_and_objects_keep_their_types() {
     assert_objects("", "environment-grows", |it| it.config.stores.gamma.remove(&it.x()));
-    assert_objects("", "environment-grows", |it| it.config.stores.gamma.insert(it.x(), Type::Named(TypeName::OBJECT)));
+    assert_objects("", "environment-grows", |it| {
+        it.config.stores.gamma.insert(it.x(), Type::Named(TypeName::OBJECT))
+    });
     assert_objects("", "types-retained", |it| it.config.stores.heap.remove(&Address(3)));
     assert_objects("", "types-retained", |it| it.put(3, it.object(2)));
 }
@@ -115,7 +121,9 @@ fn gamma_must_grow_and_objects_keep_their_types() {
 fn each_part_of_the_heap_must_be_well_formed() {
     assert_objects("", "wf-heap WFField.value", |it| it.set(1, "next", at(3)));
     assert_objects("", "wf-heap WFField.value", |it| it.set(1, "next", at(19)));
-    assert_objects("", "wf-heap WFField.value", |it| it.set(1, "all", Value::Set([1, 3].map(Address).into_iter().collect())));
+    assert_objects("", "wf-heap WFField.value", |it| {
+        it.set(1, "all", Value::Set([1, 3].map(Address).into_iter().collect()))
+    });
     assert_objects("", "wf-heap WFField.value", |it| it.set(5, "w", Value::Null));
     assert_objects("", "wf-heap WFObject1.form", |it| {
         it.put(20, Object::new(TypeName::OBJECT, None, it.object(2).fields().to_vec()));
@@ -149,7 +157,9 @@ fn each_pair_must_be_well_formed() {
 fn each_local_must_have_its_type() {
     assert_objects("", "wf-locals WFLocals.value", |it| it.config.stores.locals.insert(it.x(), at(3)));
     assert_objects("", "wf-locals WFLocals.value", |it| it.config.stores.locals.remove(&it.x()));
-    assert_objects("", "wf-locals WFLocals.value", |it| it.config.stores.gamma.insert(Var { copy: 9, ..it.x() }, Type::Int));
+    assert_objects("", "wf-locals WFLocals.value", |it| {
+        it.config.stores.gamma.insert(Var { copy: 9, ..it.x() }, Type::Int)
+    });
 }
 
 #[test]

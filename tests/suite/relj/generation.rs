@@ -15,9 +15,17 @@ fn typed_programs_and_states_are_accepted() {
     for version in VERSIONS {
         let rules = rules(version, "");
         let accepted = |program: &Program| accepts(version, program, &rules);
-        for (strategy, seed) in [Strategy::Typed, Strategy::States].into_iter().flat_map(|it| (0..600).map(move |seed| (it, seed))) {
+        for (strategy, seed) in [Strategy::Typed, Strategy::States]
+            .into_iter()
+            .flat_map(|it| (0..600).map(move |seed| (it, seed)))
+        {
             let program = generated(version, strategy, seed, &accepted).unwrap();
-            assert!(accepted(&program), "{:?}\n{}", version.check(&program, &rules).err(), version.print(&program));
+            assert!(
+                accepted(&program),
+                "{:?}\n{}",
+                version.check(&program, &rules).err(),
+                version.print(&program)
+            );
         }
     }
 }
@@ -28,13 +36,15 @@ fn every_generated_program_prints_as_text_that_parses_back() {
         let (rules, programs) = (rules(version, ""), Programs::new(version));
         // An oracle that takes anything lets every sort of wrong choice through.
         let strategies = [Strategy::Typed, Strategy::NearMiss, Strategy::NearMiss, Strategy::States];
-        let random = (0..800).filter_map(|seed| generated(version, strategies[seed as usize % 4], seed, &|_| true));
+        let random =
+            (0..800).filter_map(|seed| generated(version, strategies[seed as usize % 4], seed, &|_| true));
         let listed = (0..1500).filter_map(|index: u64| programs.enumerate(index.pow(3))?.1.ok());
         for program in random.chain(listed) {
             let (text, tidied) = (version.print(&program), programs.tidy(&program).remove(0));
             let again = parse(version, &text);
             assert_eq!(version.print(&again), text);
-            let verdicts = [&program, &again, &parse(version, &version.print(&tidied))].map(|it| accepts(version, it, &rules));
+            let verdicts = [&program, &again, &parse(version, &version.print(&tidied))]
+                .map(|it| accepts(version, it, &rules));
             assert_eq!(verdicts, [verdicts[0]; 3], "{text}");
         }
     }
@@ -44,7 +54,8 @@ fn every_generated_program_prints_as_text_that_parses_back() {
 fn traits(program: &Program) -> BTreeSet<&'static str> {
     let rules = rules(Relj::Extended, "");
     let tables = Relj::Extended.check(program, &rules).unwrap();
-    let (world, mut seen, mut once_related) = (World::new(&tables, &rules), BTreeSet::new(), BTreeSet::<Triple>::new());
+    let (world, mut seen, mut once_related) =
+        (World::new(&tables, &rules), BTreeSet::new(), BTreeSet::<Triple>::new());
     let mut note = |name, holds: bool| _ = holds && seen.insert(name);
     for it in tables.declarations() {
         note("a deep hierarchy", tables.lineage(it.name).count() > 3);
@@ -61,7 +72,8 @@ fn traits(program: &Program) -> BTreeSet<&'static str> {
         });
         match (&focus.kind, receiver) {
             (Kind::Call(_, m, _), Some(object)) => {
-                let declaring = tables.lineage(object.dyn_type).filter(|it| it.methods.iter().any(|it| it.name == *m));
+                let declaring =
+                    tables.lineage(object.dyn_type).filter(|it| it.methods.iter().any(|it| it.name == *m));
                 note("overriding", declaring.count() > 1);
                 let bodies = config.term.frames().iter().filter(|it| matches!(it.kind, Kind::Body(_)));
                 note("recursion", bodies.count() > 4);
@@ -76,9 +88,11 @@ fn traits(program: &Program) -> BTreeSet<&'static str> {
             _ => {}
         }
         match config.step(world, Reading::Field, &mut run).map(|it| it.effect) {
-            Ok(Effect::Expression | Effect::Statement) => config.stores.relations.writes().iter().for_each(|&(key, old)| {
-                note("add after rem", old.is_none() && !once_related.insert(key));
-            }),
+            Ok(Effect::Expression | Effect::Statement) => {
+                config.stores.relations.writes().iter().for_each(|&(key, old)| {
+                    note("add after rem", old.is_none() && !once_related.insert(key));
+                })
+            }
             ending => {
                 note("an error", ending.is_ok());
                 break;
@@ -86,7 +100,8 @@ fn traits(program: &Program) -> BTreeSet<&'static str> {
         }
         config.stores.settle();
     }
-    let held: Vec<_> = config.stores.locals.iter().map(|(_, it)| it).filter(|it| matches!(it, Value::Address(_))).collect();
+    let held: Vec<_> =
+        config.stores.locals.iter().map(|(_, it)| it).filter(|it| matches!(it, Value::Address(_))).collect();
     note("aliases", held.iter().enumerate().any(|(at, it)| held[..at].contains(it)));
     seen
 }

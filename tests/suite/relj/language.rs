@@ -16,77 +16,117 @@ fn assert_all(version: Relj, world: &str, cases: &[(&str, &str)]) {
 
 #[test]
 fn the_examples_print_what_they_should() {
-    assert_all(Extended, "", &[
-        (include_str!("../../../examples/relj/library.relj"), "Ada has renewed Atlas: 1 true Bo now has Atlas"),
-        (include_str!("../../../examples/relj/reachable.relj"), "3"),
-        (include_str!("../../../examples/relj/removed.relj"), "false 7"),
-    ]);
+    assert_all(
+        Extended,
+        "",
+        &[
+            (
+                include_str!("../../../examples/relj/library.relj"),
+                "Ada has renewed Atlas: 1 true Bo now has Atlas",
+            ),
+            (include_str!("../../../examples/relj/reachable.relj"), "3"),
+            (include_str!("../../../examples/relj/removed.relj"), "false 7"),
+        ],
+    );
 }
 
 #[test]
 fn relationships_delegate_and_are_removed_downwards() {
-    assert_all(Extended, &format!("{WORLD} a = new A(); b = new B();"), &[
-        ("print R.add(a, b) == R.add(a, b); print R.add(a, b) == R.add(b, a);", "true false"),
-        ("S.add(b, a).w = 4; print R.add(b, a).w; print R.add(b, a) == S.add(b, a);", "4 false"),
-        ("S.add(b, a); R.rem(b, a); print b.S == empty; print b.Relation == empty + a;", "true true"),
-        ("S.add(b, a); S.rem(b, a); print b.R == empty + a;", "true"),
-        ("i = R.add(a, a); i.w = 2; print R.rem(a, a).w; print R.rem(a, a) == null; print R.add(a, a).w;", "2 true 0"),
-        ("i = S.add(b, a); print i.from == b; print i.to == a; print b:S == empty + i;", "true true true"),
-        ("print Relation.add(R.add(a, a), b).from == R.add(a, a);", "true"),
-    ]);
+    assert_all(
+        Extended,
+        &format!("{WORLD} a = new A(); b = new B();"),
+        &[
+            ("print R.add(a, b) == R.add(a, b); print R.add(a, b) == R.add(b, a);", "true false"),
+            ("S.add(b, a).w = 4; print R.add(b, a).w; print R.add(b, a) == S.add(b, a);", "4 false"),
+            ("S.add(b, a); R.rem(b, a); print b.S == empty; print b.Relation == empty + a;", "true true"),
+            ("S.add(b, a); S.rem(b, a); print b.R == empty + a;", "true"),
+            (
+                "i = R.add(a, a); i.w = 2; print R.rem(a, a).w; print R.rem(a, a) == null; print R.add(a, a).w;",
+                "2 true 0",
+            ),
+            (
+                "i = S.add(b, a); print i.from == b; print i.to == a; print b:S == empty + i;",
+                "true true true",
+            ),
+            ("print Relation.add(R.add(a, a), b).from == R.add(a, a);", "true"),
+        ],
+    );
 }
 
 #[test]
 fn loops_run_over_a_snapshot_in_order_of_allocation() {
-    assert_all(Extended, &format!("{WORLD} a = new A(); b = new B(); a.n = 1; b.n = 2;"), &[
-        ("for (A x : empty + b + a + b) { print x.n; }", "1 2"),
-        ("R.add(a, a); R.add(a, b); for (A x : a.R) { R.rem(a, b); R.add(a, new A()); print x.n; }", "1 2"),
-        ("b.s = empty + a + b - a; for (A x : b.s) { x = null; print b.s == empty + b; }", "true"),
-    ]);
+    assert_all(
+        Extended,
+        &format!("{WORLD} a = new A(); b = new B(); a.n = 1; b.n = 2;"),
+        &[
+            ("for (A x : empty + b + a + b) { print x.n; }", "1 2"),
+            (
+                "R.add(a, a); R.add(a, b); for (A x : a.R) { R.rem(a, b); R.add(a, new A()); print x.n; }",
+                "1 2",
+            ),
+            ("b.s = empty + a + b - a; for (A x : b.s) { x = null; print b.s == empty + b; }", "true"),
+        ],
+    );
 }
 
 #[test]
 fn primitives_wrap_and_append() {
-    assert_all(Extended, "", &[
-        ("print 9223372036854775807 + 1; print 1 - 2 - 3;", "-9223372036854775808 -4"),
-        ("String s; print s + 1 + true + \"x\"; print s == \"\";", "1truex true"),
-    ]);
+    assert_all(
+        Extended,
+        "",
+        &[
+            ("print 9223372036854775807 + 1; print 1 - 2 - 3;", "-9223372036854775808 -4"),
+            ("String s; print s + 1 + true + \"x\"; print s == \"\";", "1truex true"),
+        ],
+    );
 }
 
 #[test]
 fn operands_are_evaluated_before_a_null_check() {
-    assert_all(Extended, &format!("{WORLD} class L {{ A say() {{ print 1; return new A(); }} }} A a; R r; l = new L();"), &[
-        ("a.m(l.say());", "1 NullPtrError"),
-        ("R.add(a, l.say());", "1 NullPtrError"),
-        ("a.n = l.say().n;", "1 NullPtrError"),
-        ("a = r.from;", "NullPtrError"),
-        ("print empty - a == empty;", "NullPtrError"),
-    ]);
+    assert_all(
+        Extended,
+        &format!("{WORLD} class L {{ A say() {{ print 1; return new A(); }} }} A a; R r; l = new L();"),
+        &[
+            ("a.m(l.say());", "1 NullPtrError"),
+            ("R.add(a, l.say());", "1 NullPtrError"),
+            ("a.n = l.say().n;", "1 NullPtrError"),
+            ("a = r.from;", "NullPtrError"),
+            ("print empty - a == empty;", "NullPtrError"),
+        ],
+    );
 }
 
 #[test]
 fn multiplicities_replace_or_refuse() {
     let world = "class A { } relationship O (one A, A); relationship P extends O (one A, A);
         relationship N (A, 2 A); a = new A(); b = new A(); c = new A();";
-    assert_all(Extended, world, &[
-        ("P.add(a, c); O.add(b, c); print a.P == empty; print a.O == empty;", "true true"),
-        ("O.add(a, c); P.add(b, c); print a.O == empty; print b.O == empty + c;", "true true"),
-        ("N.add(a, a); N.add(a, b); N.add(a, b); print 1; N.add(a, c);", "1 MultiplicityError"),
-    ]);
+    assert_all(
+        Extended,
+        world,
+        &[
+            ("P.add(a, c); O.add(b, c); print a.P == empty; print a.O == empty;", "true true"),
+            ("O.add(a, c); P.add(b, c); print a.O == empty; print b.O == empty + c;", "true true"),
+            ("N.add(a, a); N.add(a, b); N.add(a, b); print 1; N.add(a, c);", "1 MultiplicityError"),
+        ],
+    );
 }
 
 #[test]
 fn a_term_has_every_type_that_the_rules_give_it() {
     let world = "class A { int f; } class B { String f; } class C extends A { } class D extends A { }";
-    assert_all(Extended, world, &[
-        ("int i = null.f;", "NullPtrError"),
-        ("String s = null.f;", "NullPtrError"),
-        ("boolean b = null.f;", "rejected by TSAss.subtype"),
-        ("set<A> s = empty + new C() + new D(); print s == empty;", "false"),
-        ("set<C> s = empty + new C() + new D();", "rejected by TSAss.subtype"),
-        ("Object o; print (o = new C()).f;", "0"),
-        ("x = null;", "rejected by WTProgram.least-type"),
-    ]);
+    assert_all(
+        Extended,
+        world,
+        &[
+            ("int i = null.f;", "NullPtrError"),
+            ("String s = null.f;", "NullPtrError"),
+            ("boolean b = null.f;", "rejected by TSAss.subtype"),
+            ("set<A> s = empty + new C() + new D(); print s == empty;", "false"),
+            ("set<C> s = empty + new C() + new D();", "rejected by TSAss.subtype"),
+            ("Object o; print (o = new C()).f;", "0"),
+            ("x = null;", "rejected by WTProgram.least-type"),
+        ],
+    );
 }
 
 #[test]
@@ -134,7 +174,10 @@ fn each_premise_refuses_what_it_should() {
         ("relationship T extends A (A, A); print 1;", "WTRelationship.super-relationship"),
         ("relationship T extends S (A, A); print 1;", "WTRelationship.source"),
         ("relationship T extends S (B, C); print 1;", "WTRelationship.target"),
-        ("relationship T (one A, A); relationship U extends T (A, A); print 1;", "WTRelationship.multiplicity"),
+        (
+            "relationship T (one A, A); relationship U extends T (A, A); print 1;",
+            "WTRelationship.multiplicity",
+        ),
         ("class R { } print 1;", "WTProgram.disjoint"),
         ("class D extends E { } class E extends D { } print 1;", "WTProgram.antisymmetric"),
         ("state { #1 = A; } print 1;", "WFObject2.domain"),
@@ -142,7 +185,11 @@ fn each_premise_refuses_what_it_should() {
         ("state { #1 = C; #2 = Relation(#1, #1); Relation(#1, #2) = #2; } print 1;", "WFRelation1.instance"),
     ];
     for (source, premise) in cases {
-        assert_eq!(outcome(Extended, "", &format!("{WORLD}{source}")), format!("rejected by {premise}"), "{source}");
+        assert_eq!(
+            outcome(Extended, "", &format!("{WORLD}{source}")),
+            format!("rejected by {premise}"),
+            "{source}"
+        );
     }
 }
 
@@ -150,13 +197,23 @@ fn each_premise_refuses_what_it_should() {
 fn the_fool_version_changes_sets_and_relationships_in_place() {
     let world = "class A { set<A> s; } relationship R extends Relation from A to A { int w; }
         a = new A(); b = new A(); set<A> s;";
-    assert_all(Fool, world, &[
-        ("(a.R += b).w = 3; print (a.R += b).w; print (a.R -= b) == b; print a.R == empty;", "3 true true"),
-        ("print (s += a) == a; a.s += a; print a.s == s; a.s -= a; print a.s == empty;", "true true true"),
-        ("s += null;", "NullPtrError"),
-        ("s += new Object();", "rejected by TSVarAdd.element"),
-        ("a += b;", "rejected by TSVarAdd.set"),
-    ]);
+    assert_all(
+        Fool,
+        world,
+        &[
+            (
+                "(a.R += b).w = 3; print (a.R += b).w; print (a.R -= b) == b; print a.R == empty;",
+                "3 true true",
+            ),
+            (
+                "print (s += a) == a; a.s += a; print a.s == s; a.s -= a; print a.s == empty;",
+                "true true true",
+            ),
+            ("s += null;", "NullPtrError"),
+            ("s += new Object();", "rejected by TSVarAdd.element"),
+            ("a += b;", "rejected by TSVarAdd.set"),
+        ],
+    );
 }
 
 #[test]
@@ -173,7 +230,8 @@ fn each_witness_fails_under_its_own_erratum_alone() {
         ("name-clash-unrelated", "preservation"),
         ("set-add-null", "wf-locals"),
     ];
-    let witnesses = ["relj", "relj-fool"].map(|name| files(repo("tests/witnesses").join(name)).into_iter().map(move |it| (name, it)));
+    let witnesses = ["relj", "relj-fool"]
+        .map(|name| files(repo("tests/witnesses").join(name)).into_iter().map(move |it| (name, it)));
     let witnesses: Vec<_> = witnesses.into_iter().flatten().collect();
     assert_eq!(witnesses.len(), expected.len());
     for (calculus, file) in witnesses {

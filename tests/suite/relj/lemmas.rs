@@ -13,7 +13,12 @@ use soundstep_invariants::relj::lemmas::{Hypotheses, ITEMS, failures};
 use super::{accepts, cause, generated, rules, subject};
 
 /// The lemmas that fail at some of the first steps of an unchecked run.
-fn failing(version: Relj, program: &Program, rules: &Rules, hypotheses: Hypotheses) -> Option<BTreeSet<String>> {
+fn failing(
+    version: Relj,
+    program: &Program,
+    rules: &Rules,
+    hypotheses: Hypotheses,
+) -> Option<BTreeSet<String>> {
     let tables = version.check(program, rules).ok()?;
     let (world, mut failed) = (World::new(&tables, rules), BTreeSet::new());
     let (mut config, mut run) = (Config::start(world, program), Run::new(rules, Plan::new(0)));
@@ -23,7 +28,11 @@ fn failing(version: Relj, program: &Program, rules: &Rules, hypotheses: Hypothes
         if ended || step % 11 == 0 {
             failed.extend(failures(world, &config, hypotheses).iter().map(cause));
         }
-        if ended || !config.step(world, Reading::Field, &mut run).is_ok_and(|it| !matches!(it.effect, Effect::Error(_))) {
+        if ended
+            || !config
+                .step(world, Reading::Field, &mut run)
+                .is_ok_and(|it| !matches!(it.effect, Effect::Error(_)))
+        {
             break;
         }
     }
@@ -51,7 +60,7 @@ fn every_lemma_holds_and_is_really_tested() {
 #[test]
 fn every_lemma_can_fail() {
     let (version, subject) = (Relj::Extended, subject(Relj::Extended));
-    let mut unbroken: BTreeSet<String> = ITEMS.iter().map(|&it| subject.catalogue().id(it).to_owned()).collect();
+    let mut unbroken: BTreeSet<String> = ITEMS.iter().map(|&it| subject.catalogue().id(it)).collect();
     // Most fail without their hypotheses. Those that have none need a mistake in the rules.
     let trials = [
         ("", Strategy::States, Hypotheses::Waived, &[][..]),
@@ -63,9 +72,13 @@ fn every_lemma_can_fail() {
     for (switch, strategy, hypotheses, expected) in trials {
         let rules = rules(version, switch);
         for seed in 0..if switch.is_empty() { 60 } else { 400 } {
-            let Some(program) = generated(version, strategy, seed, &|it| accepts(version, it, &rules)) else { continue };
+            let Some(program) = generated(version, strategy, seed, &|it| accepts(version, it, &rules)) else {
+                continue;
+            };
             let failed = failing(version, &program, &rules, hypotheses).unwrap_or_default();
-            unbroken.retain(|id| !(failed.contains(id) && (switch.is_empty() || expected.contains(&id.as_str()))));
+            unbroken.retain(|id| {
+                !(failed.contains(id) && (switch.is_empty() || expected.contains(&id.as_str())))
+            });
             if !switch.is_empty() && expected.iter().all(|&id| !unbroken.contains(id)) {
                 break;
             }

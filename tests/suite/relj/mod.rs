@@ -68,7 +68,12 @@ fn accepts(version: Relj, program: &Program, rules: &Rules) -> bool {
 }
 
 /// A generated program, which depends on the seed and on what `accepts` says.
-fn generated(version: Relj, strategy: Strategy, seed: u64, accepts: &dyn Fn(&Program) -> bool) -> Option<Program> {
+fn generated(
+    version: Relj,
+    strategy: Strategy,
+    seed: u64,
+    accepts: &dyn Fn(&Program) -> bool,
+) -> Option<Program> {
     let bytes = crate::support::bytes(seed, 4096);
     Programs::new(version).generate(strategy, &mut Unstructured::new(&bytes), &Oracle::new(accepts)).ok()
 }

@@ -27,7 +27,7 @@ fn the_published_rules_give_one_small_finding_for_each_erratum() {
     for subject in VERSIONS.map(subject) {
         let findings = Search::new(&subject).published().cases(12_000).run().findings();
         let mut blamed: Vec<_> = findings.iter().map(|it| it.errata.join("+")).collect();
-        let mut errata: Vec<_> = subject.catalogue().errata().map(|it| subject.catalogue().id(it).to_owned()).collect();
+        let mut errata: Vec<_> = subject.catalogue().errata().map(|it| subject.catalogue().id(it)).collect();
         blamed.sort();
         errata.sort();
         assert_eq!(blamed, errata);
@@ -48,10 +48,12 @@ fn every_mutant_of_the_fool_version_is_killed() {
 #[test]
 fn the_two_forms_of_the_checks_agree_under_every_mutant_and_erratum() {
     for subject in VERSIONS.map(subject) {
-        let (catalogue, search) = (subject.catalogue(), || Search::new(&subject).fuel(200));
-        let mutants = catalogue.mutants().map(|it| search().mutant(catalogue.id(it)));
-        let all = mutants.chain(catalogue.errata().map(|it| search().erratum(catalogue.id(it)))).chain([search()]);
-        let violations: u64 = all.zip(0..).map(|(search, seed)| search.seed(seed).cases(30).assert_checks_agree()).sum();
+        let (catalogue, search) = (subject.catalogue(), || Search::new(&subject));
+        let mutants = catalogue.mutants().map(|it| search().mutant(&catalogue.id(it)));
+        let all =
+            mutants.chain(catalogue.errata().map(|it| search().erratum(&catalogue.id(it)))).chain([search()]);
+        let violations: u64 =
+            all.zip(0..).map(|(search, seed)| search.seed(seed).cases(30).assert_checks_agree()).sum();
         assert!(violations > 100, "{violations}");
     }
 }
