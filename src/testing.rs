@@ -55,6 +55,11 @@ impl Search {
         self.with(|it| it.jobs = NonZeroUsize::new(jobs).unwrap_or(NonZeroUsize::MIN))
     }
 
+    /// Gives each case this step budget, in place of the calculus's own.
+    pub fn fuel(self, fuel: u64) -> Self {
+        self.with(|it| it.fuel = Some(fuel))
+    }
+
     /// Uses only this strategy.
     pub fn strategy(self, strategy: Strategy) -> Self {
         self.with(|it| it.strategy = Some(strategy))

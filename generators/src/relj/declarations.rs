@@ -33,7 +33,7 @@ pub(super) fn draw(
         model.habits[name.index()] = Habits {
             sure_argument: input.chance(70),
             sure_result: input.chance(70),
-            counts_down: input.chance(20),
+            counts_down: input.chance(25),
         };
     }
     for at in 0..model.declared().len() {

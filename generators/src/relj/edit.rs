@@ -12,6 +12,18 @@ pub(super) fn methods(program: &Program) -> impl Iterator<Item = &Method> {
     program.script.iter().chain(program.declarations.iter().flat_map(|it| &it.methods)).map(|it| &**it)
 }
 
+/// The expressions of number `number` of [`methods`], in the order of [`Body::visit`]. What the script
+/// returns is left out, since source text cannot say it.
+pub(super) fn expressions(program: &Program, number: usize) -> Vec<&Expr> {
+    let mut parts = Vec::new();
+    let Some(Method { body, .. }) = methods(program).nth(number) else { return parts };
+    body.statements.iter().for_each(|statement| statement.visit(&mut |e| parts.push(e)));
+    if number > 0 || program.script.is_none() {
+        body.result.visit(&mut |e| parts.push(e));
+    }
+    parts
+}
+
 /// Number `number` of [`methods`].
 pub(super) fn method_mut(program: &mut Program, number: usize) -> Option<&mut Method> {
     let mut left = number;

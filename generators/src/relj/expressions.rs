@@ -220,7 +220,7 @@ impl Builder<'_, '_> {
     pub(super) fn argument(&mut self, m: MethodName, t: Type, height: usize) -> Box<Expr> {
         match self.model.habits[m.0.index()] {
             habits if habits.counts_down && t == Type::Int => {
-                Box::new(Value::Int(self.input.below(4) as i64).into())
+                Box::new(Value::Int(self.input.below(5) as i64).into())
             }
             habits => self.operand(t, Need::sure_if(habits.sure_argument), height),
         }

@@ -1,7 +1,7 @@
 //! Near misses: one wrong choice in a well-typed program, kept if the active checker accepts it.
 //!
 //! Nearly all are refused, so each is first put to the checker in an outline of the program, which
-//! is quick to check. A case tries several, and builds the rest of the program around the first that passes.
+//! is quick to check. A case tries several, and builds the rest of the program around what passes.
 
 use std::rc::Rc;
 
@@ -229,11 +229,8 @@ pub(super) fn edited(
     oracle: &Oracle<'_, Program>,
 ) -> Result<Program, Discard> {
     for _ in 0..TRIES / 2 {
-        let mut candidate = program.clone();
-        let number = one_of(input, 0..edit::methods(&candidate).count()).unwrap_or_default();
-        let Some(method) = edit::method_mut(&mut candidate, number) else { continue };
-        let mut parts = Vec::new();
-        method.body.visit(&mut |e| parts.push(e));
+        let number = one_of(input, 0..edit::methods(program).count()).unwrap_or_default();
+        let parts = edit::expressions(program, number);
         let (target, Some(&donor)) = (input.below(parts.len()), input.pick(&parts)) else { continue };
         let replacement = match input.below(8) {
             0 => Value::Null.into(),
@@ -242,7 +239,10 @@ pub(super) fn edited(
             3 => parts[target].operands().last().unwrap_or(donor).clone(),
             _ => donor.clone(),
         };
-        if edit::replace(&mut method.body, target, replacement).is_some() && oracle.accepts(&candidate) {
+        let mut candidate = program.clone();
+        let changed = edit::method_mut(&mut candidate, number)
+            .and_then(|it| edit::replace(&mut it.body, target, replacement));
+        if changed.is_some() && oracle.accepts(&candidate) {
             return Ok(candidate);
         }
     }

@@ -308,8 +308,7 @@ impl Edits {
         let leaves: Vec<Expr> =
             types.map(blank).into_iter().chain([Value::Boolean(true).into()]).chain(created).collect();
         let variables = method.locals.iter().take(6).map(|local| Expr::from(Kind::Var(local.name)));
-        let (variables, mut parts): (Vec<_>, Vec<_>) = (variables.collect(), Vec::new());
-        method.body.visit(&mut |e| parts.push(e));
+        let (variables, parts): (Vec<_>, _) = (variables.collect(), edit::expressions(program, number));
         for (target, e) in parts.into_iter().enumerate().rev() {
             let inner = e.operands().chain(e.operands().flat_map(Expr::operands));
             let variables = variables.iter().filter(|_| e.operands().next().is_some());

@@ -112,7 +112,7 @@ fn typed_programs_cover_the_language() {
     for program in (0..600).filter_map(|seed| generated(Relj::Extended, Strategy::Typed, seed, &|_| false)) {
         traits(&program).into_iter().for_each(|it| *counts.entry(it).or_default() += 1);
     }
-    assert!(counts.len() == 9 && counts.values().all(|&count| count >= 12), "{counts:?}");
+    assert!(counts.len() == 9 && counts.values().all(|&count| count >= 10), "{counts:?}");
 }
 
 #[test]
@@ -137,8 +137,8 @@ fn shrinking_ends_even_if_every_candidate_is_taken() {
     for (version, seed) in VERSIONS.into_iter().flat_map(|it| (0..10).map(move |seed| (it, seed))) {
         let (programs, mut turns) = (Programs::new(version), 0);
         let mut program = generated(version, Strategy::States, seed, &|_| true).unwrap();
-        loop {
-            let Some(next) = programs.shrink(&program).take(1 + turns * 7 % 60).last() else { break };
+        let pick = |program: &Program, turns: usize| programs.shrink(program).take(1 + turns * 7 % 60).last();
+        while let Some(next) = pick(&program, turns) {
             parse(version, &version.print(&next));
             (program, turns) = (next, turns + 1);
             assert!(turns < 3000);

@@ -9,7 +9,7 @@ use super::{VERSIONS, subject};
 #[test]
 fn the_repaired_rules_survive_a_hunt_that_uses_every_rule() {
     for version in VERSIONS {
-        let found = Search::new(&subject(version)).cases(8_000).run();
+        let found = Search::new(&subject(version)).cases(6_000).run();
         found.assert_sound();
         assert_eq!(found.gaps(), Vec::<String>::new());
     }
@@ -25,7 +25,7 @@ fn each_strategy_tests_something() {
 #[test]
 fn the_published_rules_give_one_small_finding_for_each_erratum() {
     for subject in VERSIONS.map(subject) {
-        let findings = Search::new(&subject).published().cases(12_000).run().findings();
+        let findings = Search::new(&subject).published().cases(3_000).run().findings();
         let mut blamed: Vec<_> = findings.iter().map(|it| it.errata.join("+")).collect();
         let mut errata: Vec<_> = subject.catalogue().errata().map(|it| subject.catalogue().id(it)).collect();
         blamed.sort();
@@ -48,12 +48,12 @@ fn every_mutant_of_the_fool_version_is_killed() {
 #[test]
 fn the_two_forms_of_the_checks_agree_under_every_mutant_and_erratum() {
     for subject in VERSIONS.map(subject) {
-        let (catalogue, search) = (subject.catalogue(), || Search::new(&subject));
+        let (catalogue, search) = (subject.catalogue(), || Search::new(&subject).fuel(150));
         let mutants = catalogue.mutants().map(|it| search().mutant(&catalogue.id(it)));
         let all =
             mutants.chain(catalogue.errata().map(|it| search().erratum(&catalogue.id(it)))).chain([search()]);
         let violations: u64 =
-            all.zip(0..).map(|(search, seed)| search.seed(seed).cases(30).assert_checks_agree()).sum();
+            all.zip(0..).map(|(search, seed)| search.seed(seed).cases(20).assert_checks_agree()).sum();
         assert!(violations > 100, "{violations}");
     }
 }

@@ -11,8 +11,8 @@ use soundstep_harness::text::{Kind as Token, Lexicon, Names, Symbol, Tokens};
 use soundstep_harness::{Judgment, Rejection, Span};
 
 use super::{
-    Body, Declaration, End, Ends, Field, Label, Local, Method, MethodName, Multiplicity, Program, Relj, Type,
-    TypeName, Var, reserved_names,
+    Body, Declaration, End, Ends, Field, Label, Local, Method, MethodName, Multiplicity, Program, Relj, Stmt,
+    Type, TypeName, Var, reserved_names,
 };
 
 /// `set`, `from`, `to`, `one`, `many`, `add`, `rem` and `state` are keywords only where one can stand.
@@ -71,18 +71,22 @@ impl Parser<'_> {
         if self.tokens.at_end() {
             return Err(self.tokens.expected("a class, a relationship or a statement"));
         }
-        let (mut declarations, mut skipped) = (Vec::new(), false);
-        loop {
+        let mut declarations = Vec::new();
+        // The empty statements after the last declaration begin the script.
+        let skipped = loop {
+            let skipped = std::iter::from_fn(|| self.tokens.eat(";").then_some(())).count();
             match self.tokens.peek().text {
                 "class" => declarations.push(Rc::new(self.class()?)),
                 "relationship" => declarations.push(Rc::new(self.relationship()?)),
-                ";" => skipped = self.tokens.eat(";"),
-                _ => break,
+                _ => break skipped,
             }
-        }
+        };
         let state = self.state()?.map(Rc::new);
         let has_statements = state.is_some() || !self.tokens.at_end();
-        let statements = self.statements()?;
+        let mut statements = self.statements()?;
+        if self.version == Relj::Fool {
+            (0..skipped).for_each(|_| statements.push_front(Stmt::Skip));
+        }
         if !self.tokens.at_end() {
             return Err(self.tokens.expected("a statement"));
         }
@@ -91,7 +95,7 @@ impl Parser<'_> {
         };
         let mut entries = declarations.iter().filter(is_entry);
         let script = match (entries.next(), entries.next()) {
-            (first, _) if has_statements || (skipped && first.is_none()) => {
+            (first, _) if has_statements || (skipped > 0 && first.is_none()) => {
                 Some(Rc::new(Method::script(self.locals, statements)))
             }
             (Some(_), None) => None,
