@@ -123,6 +123,16 @@ impl Context {
         self.given_settings.iter().filter(|(name, _)| own(name)).cloned().collect()
     }
 
+    /// Fails if an option was given that none of `subjects` has.
+    pub fn settings_apply(&self, subjects: &[&Subject]) -> Result<(), Error> {
+        let used: Vec<_> = subjects.iter().flat_map(|it| self.settings(it)).collect();
+        let Some((flag, _)) = self.given_settings.iter().find(|it| !used.contains(it)) else {
+            return Ok(());
+        };
+        let names: Vec<_> = subjects.iter().map(|it| it.info().name).collect();
+        Err(Error::new(format!("--{flag} is no option of {}", names.join(" or "))))
+    }
+
     /// A flag that Ctrl-C and SIGTERM set from now on, in place of ending the process. A second
     /// Ctrl-C does end it.
     pub fn interrupt(&self) -> &AtomicBool {

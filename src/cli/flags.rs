@@ -130,6 +130,7 @@ impl SearchFlags {
     /// The calculi that `name` asks for. `all` leaves out those that lack the strategy, erratum or mutant.
     pub fn subjects<'c>(&self, context: &'c Context, name: Option<&str>) -> Result<Vec<&'c Subject>, Error> {
         let all = context.chosen(name)?;
+        context.settings_apply(&all)?;
         let offers = |subject: &&Subject| subject.engine().mix().iter().any(|it| Some(it.0) == self.strategy);
         if !all.iter().any(offers) {
             return Ok(all);

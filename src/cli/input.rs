@@ -18,6 +18,9 @@ use soundstep_harness::{Checks, Judgment, Rejection, Rules, Run, Stop, Subject};
 use super::flags::{self, Format};
 use super::{Context, Error, Exit, diagnostic, output};
 
+/// How far past its failure a program is followed under other rules.
+const SPARE_FUEL: u64 = 2_000;
+
 /// Which rules a command uses when no flag gives any.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RulesFrom {
@@ -78,6 +81,7 @@ impl<'c> Input<'c> {
         let named = context.common.calculus.as_deref().or(header.map(|it| &*it.calculus));
         let named = named.or(corpus::by_extension(&context.subjects, path).map(|it| it.info().name));
         let subject = context.subject(named)?;
+        context.settings_apply(&[subject])?;
         let names = match header {
             Some(header) if from == RulesFrom::Header && context.given_rules()?.is_none() => {
                 header.rules.clone()
@@ -119,7 +123,9 @@ impl<'c> Input<'c> {
     }
 
     /// The program with this failure, and the least of the rules in use under which it has it.
-    pub fn specimen(&self, program: Program, conditions: Conditions, failure: Failure) -> Specimen {
+    pub fn specimen(&self, program: Program, mut conditions: Conditions, failure: Failure) -> Specimen {
+        // Under other rules the program may loop, and each such run would spend all of a file's budget.
+        conditions.fuel = conditions.fuel.min(failure.step.saturating_mul(2).saturating_add(SPARE_FUEL));
         // The user asked about this failure, so another that a part of the rules gives will not do.
         let pulse = Pulse::default();
         let blamed = Lab::new(self.subject, &self.set, &pulse).blame(&program, &conditions, failure.clone());

@@ -11,6 +11,8 @@ use super::{Context, Error, Exit, output, report, summary};
 
 /// Where the corpus is, unless a path is given.
 pub const DEFAULT_CORPUS: &str = "corpus";
+/// Each thread reserves a large stack, and a capped address space has room for few.
+const MOST_THREADS: usize = 8;
 
 /// Check corpus entries against the result that each records
 #[derive(clap::Args)]
@@ -68,7 +70,8 @@ pub fn replay(context: &Context, paths: &[PathBuf], overrides: &Overrides) -> Re
         let found = found.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
         files.extend(found.into_iter().filter(|file| !path.is_dir() || wanted(file)));
     }
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build()?;
+    let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()?;
     let subjects = &context.subjects;
     let rows = pool.install(|| corpus::replay(subjects, &files, overrides));
     Ok(Replay { format: results::FORMAT, tool: results::TOOL.to_owned(), rows })

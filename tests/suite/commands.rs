@@ -112,3 +112,23 @@ fn a_terminal_gets_a_progress_bar_and_colour_unless_no_color_is_set() {
     }
     assert!(on_terminal("hunt --time 1s -j 1", "").contains(" [="));
 }
+
+#[cfg(all(feature = "imp-sigma", feature = "babelsberg"))]
+#[test]
+fn an_option_of_another_calculus_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write("one.sigma", "1");
+    for line in ["hunt imp-sigma", "mutants imp-sigma", "run one.sigma"] {
+        scratch.sh(&format!("{line} --solver z3")).exits(2).says("--solver is no option of imp-sigma");
+    }
+    scratch.sh("hunt all --cases 20 --solver embedded").exits(0);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_that_is_not_unicode_still_gives_json() {
+    use std::os::unix::ffi::OsStrExt;
+    let (scratch, name) = (Scratch::new(), std::ffi::OsStr::from_bytes(b"caf\xe9"));
+    let done = scratch.run(["replay".as_ref(), name, "--format=json".as_ref()]);
+    assert_eq!(done.exits(2).json()["file"], "caf\u{fffd}");
+}

@@ -308,6 +308,7 @@ pub struct Fault {
     /// How many cases did.
     pub hits: u64,
     /// The file that holds that case.
+    #[serde(serialize_with = "super::path")]
     pub file: PathBuf,
     /// All the text of that file.
     pub source: String,

@@ -114,6 +114,7 @@ pub struct Finding {
     #[serde(flatten)]
     pub cause: Cause,
     /// The finding's file. [`Results`](super::Results) gives a path that opens from the working directory.
+    #[serde(serialize_with = "super::path")]
     pub file: PathBuf,
     /// All the text of that file: the header, then the program.
     pub source: String,
@@ -216,7 +217,7 @@ pub struct MutantRow {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub property: Option<String>,
     /// The file of the minimised program.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", serialize_with = "super::optional_path")]
     pub file: Option<PathBuf>,
     /// All the text of that file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -284,6 +285,7 @@ pub enum Verdict {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct ReplayRow {
     /// The entry.
+    #[serde(serialize_with = "super::path")]
     pub file: PathBuf,
     /// Its calculus. It is empty if the header could not be read.
     pub calculus: String,

@@ -2,7 +2,6 @@
 
 mod passes;
 
-use crate::Subject;
 use crate::corpus::Entry;
 use crate::guard::{self, Pulse};
 use crate::header::{Expected, Header, Origin};
@@ -11,6 +10,7 @@ use crate::rules::RuleSet;
 use crate::run::Choices;
 use crate::subject::Program;
 use crate::trial::{Conditions, DEFAULT_FUEL, Failure, Lab};
+use crate::{Stop, Subject};
 
 /// A failing program, with all that makes it fail.
 #[derive(Clone)]
@@ -47,7 +47,6 @@ impl Specimen {
             calculus: subject.info().name.to_owned(),
             rules: rules.clone(),
             conditions: Conditions {
-                fuel: if self.failure.step < DEFAULT_FUEL { DEFAULT_FUEL } else { self.conditions.fuel },
                 choices: Choices::Given(self.failure.choices.clone()),
                 ..self.conditions.clone()
             },
@@ -83,6 +82,12 @@ impl Specimen {
         let (calm, rules) = (Pulse::default(), subject.rules(&self.rules));
         let explained = Lab::new(subject, active, &calm).failure(&self.program, &rules, &self.conditions);
         self.failure = explained.filter(|it| it.same_cause(&self.failure)).unwrap_or(self.failure);
+        // A program that loops once it is repaired keeps its small budget, so that a replay soon says so.
+        let repaired = subject.rules(&RuleSet::default()).quiet();
+        let ran = Lab::new(subject, active, &calm).run(&self.program, &repaired, &self.conditions);
+        if self.failure.step < DEFAULT_FUEL && ran.is_none_or(|it| it.end != Err(Stop::OutOfFuel)) {
+            self.conditions.fuel = DEFAULT_FUEL;
+        }
         let parsed = has_parser(subject);
         let finding = self.finding(subject, parsed);
         let misprint = misprint(subject, &finding);

@@ -142,3 +142,16 @@ fn shrinking_a_file_keeps_its_failure_and_finds_the_choice_that_it_needs() {
     scratch.write("bad.toy", "banned");
     scratch.toys("shrink bad.toy").exits(3).says("TWord.allowed");
 }
+
+#[test]
+fn a_finding_that_loops_once_it_is_repaired_records_a_small_budget() {
+    let scratch = Scratch::new();
+    let record = scratch.toys("hunt spins --erratum easy --cases 100 --format json").exits(1).json();
+    let file = record["findings"][0]["file"].as_str().unwrap();
+    scratch.toys(&format!("run {file}")).exits(4).says("out of fuel after 2,000 steps");
+    scratch.toys(&format!("replay {file} --rules repaired")).exits(1).says("1 fixed");
+    scratch.write("loop.toy", "spin ok");
+    scratch.toys("shrink loop.toy --erratum easy").exits(1).says(" fuel=2000 ");
+    scratch.write("ends.toy", "easy ok");
+    assert!(!scratch.toys("shrink ends.toy --erratum easy").exits(1).stdout.contains("fuel="));
+}

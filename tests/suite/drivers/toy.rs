@@ -44,6 +44,7 @@ soundstep::declare! {
 const TOYS: &[Toy] = &[
     Toy("toy", &[("ok", 80), ("easy", 30), ("both", 2), ("banned", 1), ("odd", 1), ("rare", 1), ("coin", 3)]),
     Toy("slow", &[("ok", 80), ("easy", 30), ("both", 2), ("rare", 1), ("nap", 10)]),
+    Toy("spins", &[("ok", 9), ("spin", 1)]),
     Toy("buggy", &[("ok", 9), ("bug", 1)]),
     Toy("panics", &[("ok", 50), ("easy", 1), ("panic", 1)]),
     Toy("hangs", &[("ok", 120), ("easy", 6), ("hang", 1)]),
@@ -107,9 +108,14 @@ impl Theory<Toy> for Toy {
                 "banned" | "bug" | "typo" => true,
                 "unknown" => return Err(Stop::Unknown("the word is unknown")),
                 "limit" => return Err(Limit::CELLS.into()),
+                "spin" if rules.as_printed(&Easy) => true,
+                "spin" => loop {
+                    run.step(&Step)?;
+                },
                 "panic" => panic!("the word says so"),
                 "hang" => sleep(Duration::MAX),
-                _ => sleep(Duration::from_millis(1)),
+                "nap" => sleep(Duration::from_millis(1)),
+                _ => false,
             };
             if stuck {
                 return Err(Violation::new(&Progress, format!("{word} is stuck")).into());
