@@ -8,6 +8,7 @@ mod declarations;
 mod edit;
 mod enumerate;
 mod expressions;
+mod flaws;
 mod model;
 mod near_miss;
 mod pool;

@@ -108,7 +108,7 @@ impl Style {
     /// The same, with enough declarations for a near miss to have something to get wrong, and a short script.
     pub(super) fn furnished(self) -> Self {
         let (classes, relationships) = (self.classes.max(2), self.relationships.max(2));
-        let (fields, methods, statements) = (self.fields.max(1), self.methods.max(1), self.statements.min(4));
+        let (fields, methods, statements) = (self.fields.max(2), self.methods.max(1), self.statements.min(4));
         Self {
             classes,
             relationships,

@@ -99,7 +99,10 @@ pub(super) fn check_types(
     before: &Types,
     after: Judgment<Types>,
 ) -> Result<(), Violation> {
-    let after = after.map_err(|it| Violation::of(&Preservation, &it))?;
+    let after = after.map_err(|rejection| {
+        let detail = format!("{what} no longer has a type: {}", rejection.detail());
+        Violation::of(&Preservation, &rejection.because(detail.trim_end_matches([':', ' '])))
+    })?;
     if world.narrows(before, &after) {
         return Ok(());
     }
