@@ -74,8 +74,8 @@ impl Builder<'_, '_> {
         let form = self.input.weighted(&self.style.expressions).unwrap_or(Form::Operator);
         for _ in 0..8 {
             let t = self.model.any_type(self.input);
-            self.fuse = Some(self.input.below(2));
-            if let Some(kind) = self.compound(form, Some(t), Need::Any, 0) {
+            self.fuse = Some([0, 0, 1, 1, 1, 2, 2, 2][self.input.below(8)]);
+            if let Some(kind) = self.compound(form, Some(t), Need::Any, 0).filter(|_| self.fuse.is_none()) {
                 return block.push_back(self.consume(kind.into(), t));
             }
         }
