@@ -12,4 +12,5 @@ mod imp_sigma;
 mod input;
 #[cfg(feature = "relj")]
 mod relj;
+mod reports;
 mod tutorial;
