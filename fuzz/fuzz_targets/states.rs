@@ -1,5 +1,5 @@
 #![no_main]
 
-use soundstep::fuzz::{Target, probe};
+use soundstep_fuzz::{Target, calculi, probe};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| probe(soundstep::calculi, Target::States, input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| probe(calculi, Target::States, input));

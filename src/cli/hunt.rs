@@ -160,7 +160,10 @@ pub fn print(hunt: &Hunt, format: Format) -> Result<(), Error> {
 pub fn verdict(hunt: &Hunt) -> Exit {
     if !hunt.findings.is_empty() {
         Exit::Violation
-    } else if !hunt.faults.is_empty() || !hunt.missing.is_empty() || hunt.tested() == 0 {
+    } else if !hunt.faults.is_empty()
+        || !hunt.missing.is_empty()
+        || (hunt.tested() == 0 && hunt.texts_only().is_none())
+    {
         Exit::Trouble
     } else {
         Exit::Fine

@@ -88,7 +88,10 @@ fn fault(fault: &Fault) -> String {
 pub fn verdict(hunt: &Hunt) -> String {
     let (cases, faults) = (counted(hunt.tested(), "case"), hunt.faults.len() as u64);
     let text = match (hunt.findings.len() as u64, hunt.tested()) {
-        (0, 0) => "Nothing was tested: no case ran to a verdict".to_owned(),
+        (0, 0) => match hunt.texts_only() {
+            Some(texts) => format!("{} read, with no program run", counted(texts, "text")),
+            None => "Nothing was tested: no case ran to a verdict".to_owned(),
+        },
         (0, _) => format!("No counterexample in {cases} that ran"),
         (findings, _) => format!("{} in {cases} that ran", counted(findings, "counterexample")),
     };

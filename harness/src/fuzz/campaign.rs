@@ -119,8 +119,7 @@ impl Campaign<'_> {
         self.seed(target, &corpus).map_err(|error| FolderError::writing(&corpus, error))?;
         let (began, mut processes, mut deaths) = (Instant::now(), Vec::<Process>::new(), 0);
         loop {
-            let left = time.saturating_sub(began.elapsed());
-            let over = left.is_zero() || deaths >= MOST_DEATHS || self.ended().is_some();
+            let over = began.elapsed() >= time || deaths >= MOST_DEATHS || self.ended().is_some();
             let ended = processes.extract_if(.., |it| over || !it.running()).map(Process::end);
             for (count, end) in ended.collect::<io::Result<Vec<_>>>()? {
                 *self.record.executions.entry(target.name().to_owned()).or_default() += count;
@@ -131,7 +130,7 @@ impl Campaign<'_> {
                 break;
             }
             while processes.len() < self.fuzzing.search.jobs.get() && self.ended().is_none() {
-                processes.push(Process::start(self.command(target, binary, &corpus, left))?);
+                processes.push(Process::start(self.command(target, binary, &corpus))?);
             }
             self.record.seconds = self.began.elapsed().as_secs_f64();
             self.around.progress.iter().for_each(|progress| progress(&self.record));
@@ -172,7 +171,7 @@ impl Campaign<'_> {
         Ok(())
     }
 
-    fn command(&mut self, target: Target, binary: &Path, corpus: &Path, left: Duration) -> Command {
+    fn command(&mut self, target: Target, binary: &Path, corpus: &Path) -> Command {
         let (search, is_text) = (&self.fuzzing.search, target == Target::Text);
         let settings: Vec<_> =
             search.settings.iter().map(|(name, value)| format!("{name}={value}")).collect();
@@ -189,9 +188,7 @@ impl Campaign<'_> {
             .args(self.fuzzing.examples.iter().filter(|it| is_text && it.is_dir()))
             .args(["-verbosity=0", "-len_control=0", "-timeout=30", "-report_slow_units=86400"])
             .arg(format!("-max_len={longest}"))
-            .arg(format!("-seed={}", self.random.next_u32().max(1)))
-            // It is stopped from here. This ends it should this process be killed.
-            .arg(format!("-max_total_time={}", left.as_secs().saturating_add(2).min(i32::MAX as u64)));
+            .arg(format!("-seed={}", self.random.next_u32().max(1)));
         command
     }
 

@@ -83,6 +83,13 @@ fn serve(
     let known = list(env::KNOWN, '\n');
     let mut latest =
         std::env::var_os(env::LATEST).map(File::create).transpose().map_err(|it| it.to_string())?;
+    if latest.is_some() {
+        // A campaign holds standard input open, so its targets end with it even if it is killed.
+        std::thread::spawn(|| {
+            let _ = std::io::stdin().read_line(&mut String::new());
+            std::process::exit(0)
+        });
+    }
     for (count, input) in (1u64..).zip(inputs) {
         // Without a sanitizer, libFuzzer saves no input when the stack overflows.
         if let Some(file) = &mut latest {

@@ -40,7 +40,7 @@ impl Process {
         let mut artifact = std::ffi::OsString::from("-exact_artifact_path=");
         artifact.push(files.path().join("crash"));
         command.arg(artifact).env(env::LATEST, files.path().join("latest"));
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(files.path().join("log"))?);
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(File::create(files.path().join("log"))?);
         Ok(Self { child: command.spawn()?, files })
     }
 

@@ -403,6 +403,12 @@ impl Hunt {
         [Value, Error, OutOfFuel, Violation].iter().filter_map(|it| self.outcomes.get(it)).sum()
     }
 
+    /// How many texts went through the parser, if that is all that it was asked to fuzz.
+    pub fn texts_only(&self) -> Option<u64> {
+        let texts = self.executions.get(crate::fuzz::Target::Text.name());
+        texts.copied().filter(|&texts| texts > 0 && self.executions.len() == 1)
+    }
+
     /// The ids of all that its calculus declares, in order.
     pub(crate) fn declared(&self) -> Vec<&str> {
         let rules = self.rule_uses.iter().flat_map(|it| it.premises.iter().map(|it| &it.id).chain([&it.id]));
