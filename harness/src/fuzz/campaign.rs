@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use super::process::{End, Process};
-use super::{Crash, PREFIX, Target, env, text};
+use super::{Crash, PREFIX, Target, env, lemma_period, text};
 use crate::header::{Expected, Header, Origin};
 use crate::results::{Driver, Fault, FaultKind, Folder, FolderError, Hunt, Outcome, Sample, Shelf, Status};
 use crate::search::{Case, Search, SearchError, Surroundings, Until, hunt, shell_command};
@@ -97,8 +97,7 @@ pub fn fuzz(
         let share = fuzzing.time.saturating_sub(campaign.began.elapsed()) / shares * weight(*target);
         shares -= weight(*target);
         if campaign.ended().is_none() {
-            // Even the shortest run gets each target going.
-            campaign.run(*target, binary, share.max(Duration::from_millis(500)))?;
+            campaign.run(*target, binary, share)?;
         }
     }
     campaign.save(campaign.ended().unwrap_or(Status::Complete))?;
@@ -119,7 +118,11 @@ impl Campaign<'_> {
         self.seed(target, &corpus).map_err(|error| FolderError::writing(&corpus, error))?;
         let (began, mut processes, mut deaths) = (Instant::now(), Vec::<Process>::new(), 0);
         loop {
-            let over = began.elapsed() >= time || deaths >= MOST_DEATHS || self.ended().is_some();
+            // However short the time, each target gets going.
+            let started = self.record.executions.get(target.name()) > Some(&0)
+                || processes.iter().any(Process::started);
+            let over =
+                (started && began.elapsed() >= time) || deaths >= MOST_DEATHS || self.ended().is_some();
             let ended = processes.extract_if(.., |it| over || !it.running()).map(Process::end);
             for (count, end) in ended.collect::<io::Result<Vec<_>>>()? {
                 *self.record.executions.entry(target.name().to_owned()).or_default() += count;
@@ -156,6 +159,9 @@ impl Campaign<'_> {
         for number in 0..SEEDS {
             let mut input = vec![0; PREFIX + subject.engine().input_bytes()];
             self.random.fill_bytes(&mut input);
+            if number % 16 == 1 {
+                input[1] = (lemma_period(subject) - 1) as u8;
+            }
             if target == Target::Text {
                 let source = if number % 4 == 0 { Target::States } else { Target::Programs };
                 let print = || {

@@ -71,10 +71,15 @@ impl Target {
         let strategy = strategies[usize::from(byte(0)).checked_rem(strategies.len())?];
         Some(Case {
             seed: Seed::Input(strategy, input.get(PREFIX..).unwrap_or_default().to_vec()),
-            lemmas: (u64::from(byte(1)) + 1).is_multiple_of(subject.engine().lemma_period().min(256)),
+            lemmas: (u64::from(byte(1)) + 1).is_multiple_of(lemma_period(subject)),
             choices: Choices::Random(u16::from_le_bytes([byte(2), byte(3)]).into()),
         })
     }
+}
+
+/// One byte of an input says whether the lemmas are checked.
+fn lemma_period(subject: &Subject) -> u64 {
+    subject.engine().lemma_period().min(256)
 }
 
 /// The environment of a fuzz target.

@@ -44,6 +44,11 @@ impl Process {
         Ok(Self { child: command.spawn()?, files })
     }
 
+    /// Whether it has been given its first input.
+    pub fn started(&self) -> bool {
+        fs::metadata(self.files.path().join("latest")).is_ok_and(|it| it.len() > 0)
+    }
+
     pub fn running(&mut self) -> bool {
         matches!(self.child.try_wait(), Ok(None))
     }
@@ -65,7 +70,8 @@ impl Process {
         };
         let end = match (crash, status.code()) {
             (Some(crash), _) => End::Crashed(crash, input),
-            (None, Some(0 | INTERRUPTED)) => End::Stopped,
+            (None, Some(INTERRUPTED)) => End::Stopped,
+            (None, Some(0)) if count > 0 => End::Stopped,
             _ if killed => End::Stopped,
             (None, Some(TIMED_OUT)) => End::Hung(input),
             (None, code) if count == 0 || code == Some(GAVE_UP) => End::Failed(complaint()),

@@ -14,12 +14,11 @@ const SHOWN: &str = r"</script><evil>]]> ``` `a|b` [evil](x) &amp; \u{1b}[2J\u{7
 /// A result folder with that text for its path, in its finding, and in the name of a changed corpus
 /// entry. It gives the entry, which has the text in a string that it prints and stores.
 pub fn results(scratch: &Scratch) -> (&'static str, String) {
-    let hunt = find(scratch, TEXT).json();
-    let header = hunt["findings"][0]["source"].as_str().unwrap().lines().next().unwrap();
-    let header: Vec<_> = header.split(' ').filter(|it| !it.starts_with("choices=")).collect();
+    find(scratch, TEXT);
+    let header = "// soundstep/1 calculus=relj erratum=from-null expect=violation";
     let body =
         format!("String s; Relation r; Object o; s = \"{TEXT}\"; print s; o = new Object(); o = r.from;");
-    let source = format!("{}\n{}", header.join(" "), program(&body));
+    let source = format!("{header}\n{}", program(&body));
     let (path, entry) = (format!("{TEXT}/hunt-relj.json"), format!("{TEXT}/{TEXT}.relj"));
     let mut record: Value = serde_json::from_str(&scratch.read(&path)).unwrap();
     record["findings"][0]["source"] = source.clone().into();
