@@ -12,5 +12,6 @@ mod imp_sigma;
 mod input;
 #[cfg(feature = "relj")]
 mod relj;
+#[cfg(feature = "relj")]
 mod reports;
 mod tutorial;
