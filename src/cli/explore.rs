@@ -138,9 +138,12 @@ fn verdict(input: &Input<'_>, found: &Exploration) -> String {
         violations => count(violations, "violation"),
     };
     let (runs, states) = (count(found.runs, "run"), count(found.graph.node_count() as u64, "state"));
-    let within = |flag: &str, detours: usize| {
-        let others = count(detours as u64 - 1, "choice");
-        format!("{flag} ended the search. It tried every run with at most {others} off the first option.")
+    let within = |bound: &str, detours: usize| match detours as u64 - 1 {
+        0 => format!("{bound} ended the search, before each option had been tried once."),
+        most => format!(
+            "{bound} ended the search. It tried every run with at most {} off the first option.",
+            count(most, "choice")
+        ),
     };
     let reach = match found.cut {
         None if found.complete() => "Every choice was followed.".to_owned(),

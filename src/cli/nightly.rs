@@ -352,7 +352,7 @@ impl Shift<'_> {
 
 fn seconds(seconds: f64) -> Budget {
     // However short the night, each search gets to some cases.
-    Budget { cases: None, seconds: Some(seconds.max(0.02)) }
+    Budget { cases: None, seconds: Some(seconds.max(0.1)) }
 }
 
 /// A survivor does not count: it says that the search is weak, and not that the rules are wrong.

@@ -4,25 +4,13 @@ use std::path::Path;
 
 use soundstep_harness::Checks;
 use soundstep_harness::results::{Driver, Fault, FaultKind, Finding, Hunt, MutantRow, Status};
+pub use soundstep_reports::text::{count as counted, grouped};
 
 use super::output::printable;
 
 /// The most names in one list, and the most lines of one program. The record has them all.
 const MOST_NAMES: usize = 12;
 const MOST_LINES: usize = 60;
-
-/// `number` with its thousands set off.
-pub fn grouped(number: u64) -> String {
-    match number {
-        ..1_000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1_000), number % 1_000),
-    }
-}
-
-/// Such as "1 case" or "5,000 cases".
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
 
 fn list(mut names: Vec<String>) -> String {
     let more = names.len().saturating_sub(MOST_NAMES);

@@ -6,7 +6,8 @@ use super::{REPORTS, find};
 use crate::support::{Done, Scratch};
 
 fn nightly(scratch: &Scratch, flags: &str) -> std::process::Command {
-    let mut command = scratch.command(format!("nightly relj --out night --format json {flags}").split(' '));
+    let mut command =
+        scratch.command(format!("nightly relj --seed 1 --out night --format json {flags}").split(' '));
     command.env("PATH", "");
     command
 }
