@@ -201,7 +201,8 @@ impl<'a> World<'a> {
 
     /// Whether each type in `before` has a subtype in `after`: what a step may do to a term's types.
     pub fn narrows(self, before: &Types, after: &Types) -> bool {
-        before.iter().all(|t| self.any_below(after, t))
+        // An invalid type, which a mutant can let in, is not below itself.
+        before.iter().all(|t| after.contains(t) || self.any_below(after, t))
     }
 
     /// The types that extend `parent` directly.

@@ -190,6 +190,15 @@ fn a_redex_must_keep_its_types_even_where_its_context_would_take_any() {
 }
 
 #[test]
+fn the_forms_agree_on_a_type_that_is_not_below_itself() {
+    let scratch = crate::support::Scratch::new();
+    scratch.write("a.relj", "class A { Ghost m() { return this.m(); } } new A().m();");
+    for checks in ["incremental", "full"] {
+        scratch.sh(&format!("run a.relj --mutant WTMethod.result --fuel 60 --checks {checks}")).exits(4);
+    }
+}
+
+#[test]
 fn a_stuck_term_breaks_progress() {
     assert_eq!(outcome(Relj::Extended, "TSCond.boolean", "print 1; if (1) { }"), "1 progress");
 }

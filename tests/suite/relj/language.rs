@@ -165,6 +165,7 @@ fn each_premise_refuses_what_it_should() {
         ("class D { Ghost g; } print 1;", "WTField.valid-type"),
         ("class D extends B { int S; } print 1;", "WTField.no-clash"),
         ("class D { int m(Ghost g) { return 0; } } print 1;", "WTMethod.parameter-type"),
+        ("class D { D m(int this) { return this; } } print 1;", "WTMethod.once"),
         ("Ghost g;", "WTMethod.local-types"),
         ("class D { int m(int p) { int p; return 0; } } print 1;", "WTMethod.distinct"),
         ("class D { int m() { return true; } } print 1;", "WTMethod.result"),
@@ -191,6 +192,31 @@ fn each_premise_refuses_what_it_should() {
             "{source}"
         );
     }
+}
+
+#[test]
+fn a_word_is_reserved_only_where_it_could_be_misread() {
+    let names = "class to { int print; } class one { int print() { return 2; } }";
+    let uses = "default = new to(); print default.print + new one().print();";
+    assert_all(
+        Extended,
+        names,
+        &[
+            (&format!("relationship add (one to, one); {uses} add.add(default, new one());"), "2"),
+            (
+                "relationship from (to, to); print 1;",
+                "`from` and `to` name an instance's ends, so no field or relationship may",
+            ),
+        ],
+    );
+    assert_all(
+        Fool,
+        names,
+        &[
+            (&format!("relationship R from one to to many to; {uses} default.R += default;"), "2"),
+            (&format!("relationship R from one to one; {uses} new one().R += new one();"), "2"),
+        ],
+    );
 }
 
 #[test]

@@ -93,7 +93,7 @@ impl Parser<'_> {
     /// What follows `e.`.
     fn member(&mut self, e: Box<Expr>) -> Judgment<Kind> {
         let text = self.tokens.peek().text;
-        let name = self.symbol("the name of a field, a relationship or a method")?;
+        let name = self.member_name("the name of a field, a relationship or a method")?;
         if !self.tokens.eat("(") {
             return Ok(match text {
                 "from" => Kind::From(e),

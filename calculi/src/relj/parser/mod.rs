@@ -116,6 +116,11 @@ impl Parser<'_> {
         Ok(self.names.intern(token.text))
     }
 
+    /// No statement starts where a member is named, so there `print` is a name too.
+    fn member_name(&mut self, what: &str) -> Judgment<Symbol> {
+        if self.tokens.eat("print") { Ok(self.names.intern("print")) } else { self.symbol(what) }
+    }
+
     fn type_name(&mut self) -> Judgment<TypeName> {
         self.symbol("the name of a class or a relationship").map(TypeName)
     }
@@ -143,6 +148,7 @@ impl Parser<'_> {
 
     fn relationship(&mut self) -> Judgment<Declaration> {
         let start = self.tokens.advance().span;
+        self.not_an_end()?;
         let (name, parent) = self.heading(TypeName::RELATION)?;
         let [open, between] = match self.version {
             Relj::Extended if self.tokens.at("from") => return Err(self.other_version("`from … to …`")),
@@ -151,9 +157,9 @@ impl Parser<'_> {
             Relj::Fool => ["from", "to"],
         };
         self.tokens.expect(open)?;
-        let source = self.end()?;
+        let source = self.end(between)?;
         self.tokens.expect(between)?;
-        let ends = Some(Ends { source, target: self.end()? });
+        let ends = Some(Ends { source, target: self.end("")? });
         if self.version == Relj::Extended {
             self.tokens.expect(")")?;
         }
@@ -173,14 +179,17 @@ impl Parser<'_> {
         Rejection::syntax(self.tokens.peek().span, message)
     }
 
-    fn end(&mut self) -> Judgment<End> {
-        let multiplicity = self.multiplicity()?;
+    /// An end, which the word `next` follows.
+    fn end(&mut self, next: &str) -> Judgment<End> {
+        let multiplicity = self.multiplicity(next)?;
         Ok(End { multiplicity, name: self.type_name()? })
     }
 
-    fn multiplicity(&mut self) -> Judgment<Multiplicity> {
+    fn multiplicity(&mut self, next: &str) -> Judgment<Multiplicity> {
         let (first, second) = (self.tokens.peek(), self.tokens.ahead(1));
-        if matches!(first.text, "one" | "many") && second.kind == Token::Name && second.text != "to" {
+        // In `from one to B`, the source is a class named `one`.
+        let ends_here = second.text == next && self.tokens.ahead(2).text != next;
+        if matches!(first.text, "one" | "many") && second.kind == Token::Name && !ends_here {
             return Ok(if self.tokens.advance().text == "one" {
                 Multiplicity::One
             } else {
@@ -204,23 +213,28 @@ impl Parser<'_> {
         token.text.parse().map_err(|_| Rejection::syntax(token.span, "this number is too large"))
     }
 
+    fn not_an_end(&self) -> Judgment<()> {
+        if self.tokens.at("from") || self.tokens.at("to") {
+            let message = "`from` and `to` name an instance's ends, so no field or relationship may";
+            return Err(Rejection::syntax(self.tokens.peek().span, message));
+        }
+        Ok(())
+    }
+
     fn members(&mut self, mut declaration: Declaration) -> Judgment<Declaration> {
         self.tokens.expect("{")?;
         while !self.tokens.eat("}") {
             let start = self.tokens.peek().span;
             let ty = self.ty("a field, a method or `}`")?;
-            let token = self.tokens.peek();
-            let name = self.symbol("the name of a field or a method")?;
+            if self.tokens.ahead(1).text != "(" {
+                self.not_an_end()?;
+            }
+            let name = self.member_name("the name of a field or a method")?;
             if self.tokens.at("(") {
                 if self.version == Relj::Fool && declaration.ends.is_some() {
                     return Err(self.other_version("a method in a relationship"));
                 }
                 declaration.methods.push(Rc::new(self.method(start, ty, MethodName(name))?));
-            } else if matches!(token.text, "from" | "to") {
-                return Err(Rejection::syntax(
-                    token.span,
-                    "`from` and `to` name an instance's ends, so no field may",
-                ));
             } else {
                 declaration.fields.push(Field { name: Label(name), ty, span: self.tokens.since(start) });
                 self.tokens.expect(";")?;

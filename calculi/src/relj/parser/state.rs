@@ -88,7 +88,7 @@ impl Parser<'_> {
     }
 
     fn field_value(&mut self) -> Judgment<(Label, Value)> {
-        let label = Label(self.symbol("the name of a field")?);
+        let label = Label(self.member_name("the name of a field")?);
         self.tokens.expect("=")?;
         Ok((label, self.value()?))
     }

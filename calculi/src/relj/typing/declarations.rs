@@ -159,6 +159,7 @@ impl Declarations<'_> {
         rules.apply(&WTMethod);
         let twice = repeated(locals, |local| local.name);
         rules.premise(&WTMethod::once, twice.map(|it| it.span).unwrap_or_default(), twice.is_none())?;
+        rules.premise(&WTMethod::once, parameter.span, parameter.name != Var::THIS)?;
         self.valid(&WTMethod::parameter_type, parameter.span, parameter.ty)?;
         for local in locals {
             if !rules.as_printed(&LocalType) {

@@ -182,7 +182,7 @@ declare! {
     };
     /// A method is well formed.
     wellformed WTMethod {
-        /// No other method of the declaration has its name, and no local is declared twice.
+        /// No other method of the declaration has its name, no local is declared twice, and the parameter is not `this`.
         once [fixed: super::IS_A_MAP],
         /// Condition 1: the parameter's type is valid.
         parameter_type,
