@@ -126,10 +126,12 @@ fn enumeration_lists_each_small_program_once() {
         assert!(texts.insert(version.print(&program)), "{}", version.print(&program));
     }
     let has = |source| texts.contains(&version.print(&parse(version, source)));
-    for source in ["a = null.from;", "if (true) { new Object(); }", "class a { int b; } new a();", "a = b;"] {
-        assert_eq!(has(source), !source.contains("int b"), "{source}");
+    for source in
+        ["a = null.from;", "if (true) { new Object(); }", "class a { boolean a; } new a();", "a = b;"]
+    {
+        assert!(has(source), "{source}");
     }
-    assert!(has("class a { int a; } new a();") && !has("b = null;"));
+    assert!(!has("b = null;"), "it is a renaming of `a = null;`");
 }
 
 #[test]

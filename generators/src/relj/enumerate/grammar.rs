@@ -11,6 +11,8 @@ pub(super) enum Part {
     Name,
     MethodName,
     Variable,
+    Superclass,
+    SuperRelationship,
     Type,
     End,
     Se,
@@ -92,14 +94,20 @@ pub(super) fn grammar(version: Relj, part: Part) -> Vec<Production> {
                 [TypeName::OBJECT, TypeName::RELATION].map(|it| -> Production { (Tag::Builtin(it), 0, &[]) });
             builtin.into_iter().chain(pooled).collect()
         }
+        P::Superclass | P::SuperRelationship => {
+            let root =
+                Tag::Builtin(if part == P::Superclass { TypeName::OBJECT } else { TypeName::RELATION });
+            let written = |(tag, size, parts): Production| (tag, size + usize::from(tag != root), parts);
+            grammar(version, P::Name).into_iter().map(written).collect()
+        }
         P::MethodName => pooled.collect(),
-        P::Variable => pooled.chain([(Tag::This, 0, &[][..])]).collect(),
+        P::Variable => pooled.chain([(Tag::This, 1, &[][..])]).collect(),
         P::Type => vec![
             (Tag::Primitive(Type::Boolean), 0, &[]),
-            (Tag::Primitive(Type::Int), 0, &[]),
-            (Tag::Primitive(Type::String), 0, &[]),
-            (Tag::Plain, 0, &[P::Name]),
-            (Tag::Set, 1, &[P::Name]),
+            (Tag::Primitive(Type::Int), 1, &[]),
+            (Tag::Primitive(Type::String), 1, &[]),
+            (Tag::Plain, 1, &[P::Name]),
+            (Tag::Set, 2, &[P::Name]),
         ],
         P::End => vec![(Tag::Plain, 0, &[P::Name]), (Tag::One, 1, &[P::Name])],
         P::Se => {
@@ -155,8 +163,12 @@ pub(super) fn grammar(version: Relj, part: Part) -> Vec<Production> {
         }
         P::Declarations => vec![
             (Tag::Nil, 0, &[]),
-            (Tag::Class, 1, &[P::Name, P::Members, P::Declarations]),
-            (Tag::Relationship, 1, &[P::Name, P::End, P::End, P::RelationshipMembers, P::Declarations]),
+            (Tag::Class, 1, &[P::Superclass, P::Members, P::Declarations]),
+            (
+                Tag::Relationship,
+                2,
+                &[P::SuperRelationship, P::End, P::End, P::RelationshipMembers, P::Declarations],
+            ),
         ],
         P::Program => vec![(Tag::Plain, 0, &[P::Declarations, P::Locals, P::Statement, P::Block])],
     }

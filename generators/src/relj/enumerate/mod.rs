@@ -1,8 +1,7 @@
 //! Every program in order of size, well typed or not, up to renaming.
 //!
-//! The size of a program is the number of its declarations, members, locals, statements that are
-//! not just an `se`, expressions, set types and `one` ends, plus k for each use of the name that was
-//! the (k + 1)th of its sort to appear. Classes, relationships and fields are of one sort.
+//! `grammar.rs` gives each production its size. A use of a name adds the number of names of its sort
+//! that appeared before it. Classes, relationships and fields are of one sort.
 
 mod grammar;
 mod reader;
@@ -30,6 +29,8 @@ impl Enumeration {
             P::Name,
             P::MethodName,
             P::Variable,
+            P::Superclass,
+            P::SuperRelationship,
             P::Type,
             P::End,
             P::Se,
@@ -111,7 +112,12 @@ fn locate(index: &mut u128, counts: impl IntoIterator<Item = u128>) -> Option<us
 fn is_canonical(tags: &[(Part, Tag)], declared: usize) -> bool {
     let mut used = [declared, 0, 0];
     tags.iter().all(|&(part, tag)| {
-        let (Tag::Pool(at), Some(used)) = (tag, used.get_mut(part as usize)) else { return true };
+        let Tag::Pool(at) = tag else { return true };
+        let used = &mut used[match part {
+            Part::MethodName => 1,
+            Part::Variable => 2,
+            _ => 0,
+        }];
         *used += usize::from(at == *used);
         at < *used
     })
