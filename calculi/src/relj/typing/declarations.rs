@@ -15,7 +15,7 @@ pub(in crate::relj) fn check_program(world: World<'_>, program: &Program) -> Jud
     for declaration in &program.declarations {
         let first =
             tables.declaration(declaration.name).is_some_and(|first| std::ptr::eq(first, &**declaration));
-        let detail = || format!("`{}` is", tables.names().text(declaration.name.0));
+        let detail = || format!("`{}` is declared twice", tables.names().text(declaration.name.0));
         rules.explained(&WTProgram::disjoint, declaration.span, first, detail)?;
     }
     let cyclic = tables.hierarchy.cycle().and_then(|name| tables.declaration(name));

@@ -84,7 +84,7 @@ impl<E: Environment> Checker<'_, E> {
     pub(super) fn variable(&self, x: Var, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSVar);
         let t = self.lookup(x);
-        let detail = || format!("`{}` is not", self.tables.printer().variable(x));
+        let detail = || format!("`{}` is not declared", self.tables.printer().variable(x));
         self.rules.explained(&TSVar::bound, span, t.is_some(), detail)?;
         Ok(t.map_or_else(|| self.tables.valid_types(), Types::only))
     }
@@ -92,7 +92,8 @@ impl<E: Environment> Checker<'_, E> {
     /// TSNew: `new c()` has the type c.
     fn new_object(&self, class: TypeName, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSNew);
-        self.rules.explained(&TSNew::class, span, self.tables.is_class(class), || self.is_not(class))?;
+        self.rules
+            .explained(&TSNew::class, span, self.tables.is_class(class), || self.is_no("class", class))?;
         Ok(Types::only(Type::Named(class)))
     }
 
@@ -244,10 +245,10 @@ impl<E: Environment> Checker<'_, E> {
 
     /// R(r).
     fn ends(&self, premise: &'static Premise, r: TypeName, span: Span) -> Judgment<Ends> {
-        self.rules.require(premise, span, self.tables.ends(r), || self.is_not(r))
+        self.rules.require(premise, span, self.tables.ends(r), || self.is_no("relationship", r))
     }
 
-    fn is_not(&self, name: TypeName) -> String {
-        format!("`{}` is not", self.tables.names().text(name.0))
+    fn is_no(&self, sort: &str, name: TypeName) -> String {
+        format!("`{}` is no {sort}", self.tables.names().text(name.0))
     }
 }

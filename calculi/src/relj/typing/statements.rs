@@ -65,7 +65,7 @@ impl<E: Environment> Checker<'_, E> {
             n1 = Types::only(n);
         }
         self.expect(&TSFor::element, set.span, &n1, n)?;
-        let detail = || format!("`{}` is", self.tables.printer().variable(x));
+        let detail = || format!("`{}` is already in scope", self.tables.printer().variable(x));
         self.rules.explained(&TSFor::fresh, each.span, self.lookup(x).is_none(), detail)?;
         self.bound.push((x, n));
         let body = self.statements(&each.body);

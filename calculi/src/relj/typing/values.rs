@@ -28,7 +28,9 @@ impl<E: Environment> Checker<'_, E> {
     fn address(&self, address: Address, span: Span) -> Judgment<Types> {
         self.rules.apply(&DTAddr);
         let dyn_type = self.environment.dyn_type(address);
-        self.rules.explained(&DTAddr::allocated, span, dyn_type.is_some(), || format!("{address} is not"))?;
+        self.rules.explained(&DTAddr::allocated, span, dyn_type.is_some(), || {
+            format!("{address} is not in the heap")
+        })?;
         Ok(dyn_type.map_or(self.tables.nominal_types(), |n| self.world.supertypes(Type::Named(n))).clone())
     }
 

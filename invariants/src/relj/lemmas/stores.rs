@@ -57,40 +57,36 @@ fn lemma_6(s: &Sample<'_>) -> Outcome {
     Ok(())
 }
 
-/// Lemmas 7 and 22: a well-formed field stays so after a `write`.
-fn fields_survive(s: &Sample<'_>, write: Write) -> Outcome {
-    let fields =
-        s.now.heap.iter().flat_map(|(at, object)| object.fields().iter().map(move |it| (at, object, it)));
-    let fields = few(fields.filter(|(_, _, (_, u))| matches!(u, Value::Address(_) | Value::Set(_))));
+/// Each of `parts` that `holds` in σ, such as a field or an object, still does after a `write`.
+fn survive<T>(
+    s: &Sample<'_>,
+    write: Write,
+    parts: &[(Address, T)],
+    holds: impl Fn(&Snapshot, &T) -> bool,
+) -> Outcome {
     for (address, written) in s.writes() {
         let (allowed, other) = (write(s, address, &written), s.with(address, written));
-        for &(at, object, &(f, _)) in &fields {
-            let holds = |stores: &Snapshot| s.judge(stores).field(object, f).is_ok();
-            s.implies(
-                allowed && holds(&s.now),
-                || holds(&other),
-                |_| format!("{at}, after a write at {address}"),
-            )?;
+        for (at, part) in parts {
+            let instance = |_: Printer<'_>| format!("{at}, after a write at {address}");
+            s.implies(allowed && holds(&s.now, part), || holds(&other, part), instance)?;
         }
     }
     Ok(())
 }
 
+/// Lemmas 7 and 22: a well-formed field stays so after a `write`.
+fn fields_survive(s: &Sample<'_>, write: Write) -> Outcome {
+    let fields = s.now.heap.iter().flat_map(|(&at, object)| {
+        let references =
+            object.fields().iter().filter(|(_, u)| matches!(u, Value::Address(_) | Value::Set(_)));
+        references.map(move |&(f, _)| (at, (object, f)))
+    });
+    survive(s, write, &few(fields), |stores, &(object, f)| s.judge(stores).field(object, f).is_ok())
+}
+
 /// Lemmas 8 and 23: a well-formed object stays so after a `write`.
 fn objects_survive(s: &Sample<'_>, write: Write) -> Outcome {
-    let objects = s.objects();
-    for (address, written) in s.writes() {
-        let (allowed, other) = (write(s, address, &written), s.with(address, written));
-        for &(at, object) in &objects {
-            let holds = |stores: &Snapshot| s.judge(stores).object(object).is_ok();
-            s.implies(
-                allowed && holds(&s.now),
-                || holds(&other),
-                |_| format!("{at}, after a write at {address}"),
-            )?;
-        }
-    }
-    Ok(())
+    survive(s, write, &s.objects(), |stores, object| s.judge(stores).object(object).is_ok())
 }
 
 /// c ∈ dom(C) ⇒ new(c) is well formed.
