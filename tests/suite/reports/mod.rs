@@ -3,6 +3,7 @@
 mod browser;
 mod folder;
 mod fuzz;
+mod fuzz_faults;
 mod hostile;
 mod nightly;
 mod trace;
