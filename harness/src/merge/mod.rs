@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::Subject;
-use crate::results::{Folder, FolderError, Results, Shelf};
+use crate::results::{Driver, Folder, FolderError, Results, Shelf};
 
 /// Why two folders cannot be joined.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -72,6 +72,10 @@ pub fn merge(folders: &[(PathBuf, Results)]) -> Result<Results, MergeError> {
     }
     merged.replay = folders.iter().filter_map(|(_, it)| it.replay.clone()).reduce(tables::replays);
     merged.night = folders.iter().filter_map(|(_, it)| it.night.clone()).reduce(tables::nights);
+    if merged.hunts.iter().any(|it| it.driver == Driver::Hunt) {
+        // A night leaves its hunt out when shards do that part.
+        merged.night.iter_mut().for_each(|night| night.skipped.retain(|it| it.failed || it.part != "hunt"));
+    }
     Ok(merged)
 }
 

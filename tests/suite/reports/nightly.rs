@@ -45,6 +45,9 @@ fn a_changed_corpus_entry_fails_the_night_and_tonights_rules_change_none() {
     assert_eq!(skipped(&replay().exits(0).json()), ["hunt", "mutants", "fuzz"]);
     scratch.write("corpus/a.relj", source.replace(" erratum=from-null", ""));
     replay().exits(1).says("no longer has its recorded result");
+    scratch.sh("merge out night --out both").exits(1);
+    let report = scratch.read("both/report.md");
+    assert!(report.contains("Skipped fuzz") && !report.contains("Skipped hunt"), "{report}");
 }
 
 #[cfg(unix)]
