@@ -1,5 +1,6 @@
 //! Runs the fuzz targets of one calculus, and keeps their record in a result folder.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
@@ -18,6 +19,8 @@ use crate::trial::Conditions;
 use crate::{Subject, guard};
 
 const TICK: Duration = Duration::from_millis(20);
+/// When the inputs kept so far are first counted. The gaps then double, as new ones grow rare.
+const FIRST_COUNT: Duration = Duration::from_secs(2);
 const SEEDS: usize = 64;
 const LONGEST_TEXT: usize = 8192;
 /// A target is told of bugs, but not of inputs that kill it, so it may find those without end.
@@ -74,6 +77,8 @@ struct Campaign<'a> {
     cases: Vec<Case>,
     /// The keys of the crashes so far.
     known: Vec<String>,
+    /// The inputs of this target that are dealt with. One that killed it must not be run here.
+    met: BTreeSet<Vec<u8>>,
     random: Xoshiro256PlusPlus,
     began: Instant,
 }
@@ -86,9 +91,19 @@ pub fn fuzz(
     around: &Surroundings<'_>,
 ) -> Result<Hunt, FuzzError> {
     let random = Xoshiro256PlusPlus::seed_from_u64(fuzzing.search.seed);
-    let (record, cases, known) = Default::default();
-    let mut campaign =
-        Campaign { subject, fuzzing, folder, around, record, cases, known, random, began: Instant::now() };
+    let (record, cases, known, met) = Default::default();
+    let mut campaign = Campaign {
+        subject,
+        fuzzing,
+        folder,
+        around,
+        record,
+        cases,
+        known,
+        met,
+        random,
+        began: Instant::now(),
+    };
     campaign.replay(false)?;
     let targets: Vec<_> = fuzzing.targets.iter().filter(|(target, _)| target.suits(subject)).collect();
     let weight = |target: Target| if target == Target::Programs { 2 } else { 1 };
@@ -117,6 +132,8 @@ impl Campaign<'_> {
         let corpus = self.fuzzing.corpus.join(self.subject.info().name).join(target.name());
         self.seed(target, &corpus).map_err(|error| FolderError::writing(&corpus, error))?;
         let (began, mut processes, mut deaths) = (Instant::now(), Vec::<Process>::new(), 0);
+        let mut due = FIRST_COUNT;
+        self.met.clear();
         loop {
             // However short the time, each target gets going.
             let started = self.record.executions.get(target.name()) > Some(&0)
@@ -135,18 +152,28 @@ impl Campaign<'_> {
             while processes.len() < self.fuzzing.search.jobs.get() && self.ended().is_none() {
                 processes.push(Process::start(self.command(target, binary, &corpus))?);
             }
+            if began.elapsed() >= due {
+                self.count(target, &corpus)?;
+                due = began.elapsed() * 2;
+            }
             self.record.seconds = self.began.elapsed().as_secs_f64();
             self.around.progress.iter().for_each(|progress| progress(&self.record));
             std::thread::sleep(TICK);
         }
-        if target != Target::Text && self.ended().is_none() {
-            let mut files: Vec<_> = fs::read_dir(&corpus)?.flatten().map(|it| it.path()).collect();
-            files.sort();
-            let inputs = files.iter().filter_map(|file| fs::read(file).ok());
-            self.cases.extend(inputs.filter_map(|input| target.case(self.subject, &input)));
-            self.replay(true)?;
+        self.count(target, &corpus)
+    }
+
+    /// Has the hunt run the inputs that libFuzzer has kept since the last call.
+    fn count(&mut self, target: Target, corpus: &Path) -> Result<(), FuzzError> {
+        if target == Target::Text || self.ended().is_some() {
+            return Ok(self.save(Status::Running)?);
         }
-        Ok(())
+        let mut files: Vec<_> = fs::read_dir(corpus)?.flatten().map(|it| it.path()).collect();
+        files.sort();
+        let inputs = files.iter().filter_map(|file| fs::read(file).ok());
+        let new = inputs.filter(|input| self.met.insert(input.clone()));
+        self.cases.extend(new.filter_map(|input| target.case(self.subject, &input)));
+        self.replay(true)
     }
 
     /// Gives an empty corpus some of the hunt's own cases to start from.
@@ -205,6 +232,9 @@ impl Campaign<'_> {
             key: format!("the {} target", target.name()),
             message,
         };
+        if let End::Died(_, input) | End::Hung(input) | End::Crashed(_, input) = &end {
+            self.met.insert(input.clone());
+        }
         match end {
             End::Stopped => Ok(()),
             End::Failed(why) => Err(FuzzError::Target(why)),

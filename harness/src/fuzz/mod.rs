@@ -1,7 +1,7 @@
 //! Coverage-guided search with libFuzzer.
 //!
 //! A fuzz target is a process of its own, which crashes on the first bug that it has not been told
-//! of. The campaign starts it again after each crash. It gives the crashes, and at the end the
+//! of. The campaign starts it again after each crash. It gives the crashes, and from time to time the
 //! inputs that libFuzzer kept, to the hunt as its cases: so findings and counts are a hunt's.
 
 mod campaign;

@@ -64,8 +64,9 @@ impl Process {
         let input = read("crash").unwrap_or_else(|_| latest.to_vec());
         let crash = log.lines().find_map(|line| serde_json::from_str(line.strip_prefix(MARK)?).ok());
         let complaint = || {
-            let line =
-                log.lines().find_map(|it| it.strip_prefix("error: ").or(Some(it.split_once("ERROR: ")?.1)));
+            let line = log
+                .lines()
+                .find_map(|it| it.strip_prefix("error: ").or_else(|| Some(it.split_once("ERROR: ")?.1)));
             line.map_or_else(|| format!("the fuzz target ended with {status}"), str::to_owned)
         };
         let end = match (crash, status.code()) {

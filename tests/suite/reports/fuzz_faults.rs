@@ -48,5 +48,6 @@ fn a_crash_that_the_hunt_does_not_have_is_a_fault_and_no_pass() {
     let crash = r#"echo 'soundstep: crash: {"fault": null, "key": "k", "message": "progress"}' >&2"#;
     let record =
         scripted(Target::Programs, &format!("[ -n \"$SOUNDSTEP_KNOWN\" ] || {crash}; exit 77")).unwrap();
-    assert_eq!((record.findings.len(), &*record.faults[0].message), (0, "only in the fuzz target: progress"));
+    assert_eq!(record.findings, []);
+    assert!(record.faults.iter().any(|it| it.message == "only in the fuzz target: progress"), "{record:?}");
 }
