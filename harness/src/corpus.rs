@@ -190,9 +190,8 @@ pub struct Corpus {
 }
 
 fn bug(header: &Header) -> Option<(String, Bug)> {
-    let (cause, RuleNames { errata, mutant, .. }) = (header.expected.cause.clone()?, header.rules.clone());
-    let listed = !errata.is_empty() || mutant.is_some();
-    Some((header.calculus.clone(), if listed { Bug::Listed(errata, mutant) } else { Bug::Unlisted(cause) }))
+    let (cause, RuleNames { errata, mutant, .. }) = (header.expected.cause.as_ref()?, &header.rules);
+    Some((header.calculus.clone(), Bug::new(cause, errata, mutant.as_ref())))
 }
 
 impl Corpus {

@@ -80,8 +80,8 @@ impl Rejection {
 
 /// A property that a run broke.
 ///
-/// The property, rule and premise together are its cause: a hunt groups by them, and shrinking
-/// keeps them.
+/// The property, rule and premise together are its cause, which shrinking keeps. A hunt groups by
+/// the property and the rule, or where no rule is named, the premise.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Violation {

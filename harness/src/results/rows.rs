@@ -74,7 +74,7 @@ impl fmt::Display for RuleNames {
     }
 }
 
-/// What a violation is grouped by, and what shrinking keeps.
+/// How a run broke a property. Shrinking keeps all of it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Cause {
     /// The property that was broken.
@@ -153,13 +153,25 @@ pub struct Finding {
 /// What makes two findings one bug.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bug {
-    /// Nothing on any list removes it, so only its cause tells it from another.
+    /// Nothing on any list removes it, so only the property and the rule to blame tell it from another.
     Unlisted(Cause),
     /// Repairing these errata, or taking out this mutant, removes it.
     Listed(Vec<String>, Option<String>),
 }
 
 impl Bug {
+    /// The bug of a failure that needs these switches.
+    pub fn new(cause: &Cause, errata: &[String], mutant: Option<&String>) -> Self {
+        if !errata.is_empty() || mutant.is_some() {
+            return Self::Listed(errata.to_vec(), mutant.cloned());
+        }
+        // One bad step breaks whichever premise its result happens to meet, so a rule says more.
+        Self::Unlisted(Cause {
+            premise: cause.premise.clone().filter(|_| cause.rule.is_none()),
+            ..cause.clone()
+        })
+    }
+
     /// A short name, for a file.
     pub fn name(&self) -> String {
         match self {
@@ -174,11 +186,7 @@ impl Bug {
 impl Finding {
     /// The bug that it shows. It is the same in every hunt, so a report can tell what is new.
     pub fn bug(&self) -> Bug {
-        if self.errata.is_empty() && self.mutant.is_none() {
-            Bug::Unlisted(self.cause.clone())
-        } else {
-            Bug::Listed(self.errata.clone(), self.mutant.clone())
-        }
+        Bug::new(&self.cause, &self.errata, self.mutant.as_ref())
     }
 
     /// What removes it, as a sentence.

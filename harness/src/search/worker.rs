@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::Until;
 use super::case::{Case, Cases};
 use super::tally::{Key, Tally};
-use super::{Until, ledger};
 use crate::guard::{self, Pulse};
 use crate::header::{Expected, Header};
-use crate::results::{Cause, Fault, FaultKind, Finding, Outcome, RuleNames, Status};
+use crate::results::{Bug, Cause, Fault, FaultKind, Finding, Outcome, RuleNames, Status};
 use crate::shrink::{Specimen, has_parser};
 use crate::subject::Program;
 use crate::trial::{Failure, Lab};
@@ -142,11 +142,10 @@ impl<'a> Worker<'a> {
 }
 
 /// The group under which the specimen is filed.
-pub(super) fn group_of(specimen: &Specimen, cases: &Cases) -> crate::results::Bug {
+pub(super) fn group_of(specimen: &Specimen, cases: &Cases) -> Bug {
     let catalogue = cases.subject.catalogue();
     let RuleNames { errata, mutant, .. } = RuleNames::of(&specimen.rules, catalogue);
-    let cause = Cause::of(&specimen.failure.violation, catalogue);
-    ledger::group(&Finding { cause, errata, mutant, ..Finding::default() })
+    Bug::new(&Cause::of(&specimen.failure.violation, catalogue), &errata, mutant.as_ref())
 }
 
 /// The fault of case `number`, with its program if the generator can make that in time.

@@ -155,3 +155,10 @@ fn a_finding_that_loops_once_it_is_repaired_records_a_small_budget() {
     scratch.write("ends.toy", "easy ok");
     assert!(!scratch.toys("shrink ends.toy --erratum easy").exits(1).stdout.contains("fuel="));
 }
+
+#[test]
+fn one_bad_rule_is_one_finding_whichever_premise_it_breaks() {
+    let record = hunt("spreads --strategy enumerate --cases 100", 1);
+    assert_eq!(findings(&record), [": bug", ": here"]);
+    assert_eq!(record["findings"][0]["premise"], "TWord.allowed");
+}

@@ -45,6 +45,7 @@ const TOYS: &[Toy] = &[
     Toy("toy", &[("ok", 80), ("easy", 30), ("both", 2), ("banned", 1), ("odd", 1), ("rare", 1), ("coin", 3)]),
     Toy("slow", &[("ok", 80), ("easy", 30), ("both", 2), ("rare", 1), ("nap", 10)]),
     Toy("spins", &[("ok", 9), ("spin", 1)]),
+    Toy("spreads", &[("ok", 9), ("here", 1), ("there", 1), ("bug", 1)]),
     Toy("buggy", &[("ok", 9), ("bug", 1)]),
     Toy("panics", &[("ok", 50), ("easy", 1), ("panic", 1)]),
     Toy("hangs", &[("ok", 120), ("easy", 6), ("hang", 1)]),
@@ -112,6 +113,12 @@ impl Theory<Toy> for Toy {
                 "spin" => loop {
                     run.step(&Step)?;
                 },
+                "here" | "there" => {
+                    let met = if word == "here" { &TWord::allowed } else { &TWord::usual };
+                    return Err(Violation::of(&Progress, &Rejection::premise(met, Span::NONE))
+                        .by(&Step)
+                        .into());
+                }
                 "panic" => panic!("the word says so"),
                 "hang" => sleep(Duration::MAX),
                 "nap" => sleep(Duration::from_millis(1)),
