@@ -13,7 +13,9 @@ use soundstep_harness::draw::from_quickcheck;
 use soundstep_harness::{Discard, Draw, Generator, Oracle, Strategy};
 
 /// How many edits of one program a near miss tries. Most are rejected, and cost less than a new program.
-const EDITS: usize = 4;
+const EDITS: usize = 6;
+/// How many programs a near miss makes, to find one with a place for its lapse.
+const TRIES: usize = 4;
 
 /// The source of Mungo programs.
 #[derive(Debug, Clone, Copy, Default)]
@@ -29,12 +31,14 @@ impl Generator<Mungo> for Programs {
         if strategy != Strategy::NearMiss {
             return typed::program(input, None);
         }
-        if input.chance(45) {
+        if input.chance(60) {
             let lapse = input.pick(&typed::Lapse::ALL).copied();
-            return typed::program(input, lapse);
+            return (1..TRIES).fold(typed::program(input, lapse), |made, _| {
+                made.or_else(|_| typed::program(input, lapse))
+            });
         }
         // Taken first, as a large program spends all the rest.
-        let mut edits = Unstructured::new(input.bytes(input.len() / 16).unwrap_or_default());
+        let mut edits = Unstructured::new(input.bytes(input.len() / 32).unwrap_or_default());
         let program = typed::program(input, None)?;
         let mut edited = (0..EDITS).filter_map(|_| edit::once(&program, &mut edits));
         edited.find(|it| oracle.accepts(it)).ok_or(Discard::because("no edit of the program is well typed"))
@@ -45,11 +49,11 @@ impl Generator<Mungo> for Programs {
     }
 
     fn input_bytes(&self) -> usize {
-        1536
+        3072
     }
 
     fn fuel(&self) -> u64 {
-        1500
+        600
     }
 
     fn shrink<'a>(&'a self, program: &'a Program) -> Box<dyn Iterator<Item = Program> + 'a> {

@@ -52,6 +52,30 @@ pub(super) fn with_block(body: &Expr, number: usize, statements: Vec<Expr>) -> E
     walk(body, &mut { number }, &Expr::sequence(statements)).unwrap_or_else(|| body.clone())
 }
 
+/// `block`, with `rename` applied to each reference that it reads or calls.
+pub(super) fn renamed(block: &Expr, rename: &impl Fn(Ref) -> Ref) -> Expr {
+    let operand =
+        |old: &Operand| old.reference().map_or_else(|| old.clone(), |name| Operand::Ref(rename(name)));
+    let statements = block.statements().map(|statement| {
+        let mut kind = statement.kind().clone();
+        match &mut kind {
+            Kind::Seq(..) => return renamed(statement, rename),
+            Kind::Value(old) | Kind::Print(old) => *old = operand(old),
+            Kind::Call(call) | Kind::If(call, _) => {
+                *call = Rc::new(Call {
+                    receiver: rename(call.receiver),
+                    args: call.args.each_ref().map(operand),
+                    ..**call
+                });
+            }
+            _ => {}
+        }
+        kind.parts_mut().iter_mut().for_each(|part| *part = renamed(part, rename));
+        kind.into()
+    });
+    Expr::sequence(statements.collect::<Vec<_>>())
+}
+
 /// The usages directly inside one.
 pub(super) fn children(usage: &Usage) -> Vec<&Usage> {
     match usage.kind() {

@@ -28,7 +28,10 @@ pub(super) fn candidates(program: &Program) -> impl Iterator<Item = Program> {
             .into_iter()
             .map(move |method| with_class(program, index, |class| class.methods[number] = method))
     });
-    purges.filter_map(|purge| purge.apply(program)).chain(bodies).chain(protocols).chain(signatures)
+    let entries = methods().filter_map(|(index, number)| as_main(program, index, number));
+    let skips = classes().flat_map(|(index, _)| skips(program, index));
+    let purges = purges.filter_map(|purge| purge.apply(program));
+    entries.chain(purges).chain(bodies).chain(protocols).chain(signatures).chain(skips)
 }
 
 fn targets(program: &Program) -> impl Iterator<Item = Target> {
@@ -51,6 +54,80 @@ fn targets(program: &Program) -> impl Iterator<Item = Target> {
             .chain(result.then_some(Target::Result(class.name, method.name)))
     });
     classes().map(|class| Target::Class(class.name)).chain(fields).chain(whole).chain(parts)
+}
+
+/// The program without the classes after one, and with a method of that class for the body of `main`.
+/// Its parameters become fields, with new objects in them.
+fn as_main(program: &Program, index: usize, number: usize) -> Option<Program> {
+    let (class, later) = program.classes[index..].split_first()?;
+    let (method, main) = (&class.methods[number], later.last()?);
+    let (mut fields, mut body) = (class.fields.clone(), Vec::new());
+    let names = method.params.each_ref().map(|param| param.name.map(|name| FieldName(name.0)));
+    for (name, param) in names.iter().zip(&method.params).filter_map(|(name, param)| Some(((*name)?, param)))
+    {
+        let sort = match param.before {
+            TypeExpr::Base(Base::None) => return None,
+            TypeExpr::Base(base) => Sort::Base(base),
+            TypeExpr::Object(class, _) => {
+                body.push(Kind::Assign(name, Kind::New(class).into()).into());
+                Sort::Class(class)
+            }
+        };
+        fields.push(Field { name, span: method.span, sort });
+    }
+    body.extend(
+        rewrite::renamed(&method.body, &|name| match name {
+            Ref::Param(slot) => names[slot as usize].map_or(name, Ref::Field),
+            Ref::Field(_) => name,
+        })
+        .statements()
+        .cloned(),
+    );
+    body.push(Kind::Value(Operand::UNIT).into());
+    let entry = Method { body: Expr::sequence(body), ..main.methods.first()?.clone() };
+    let main = Rc::new(Class { fields, methods: vec![entry], ..Class::clone(main) });
+    Some(Program {
+        names: program.names.clone(),
+        classes: program.classes[..index].iter().cloned().chain([main]).collect(),
+    })
+}
+
+/// The program without one step of a class's usage, and without one call to the method of that step.
+fn skips(program: &Program, index: usize) -> impl Iterator<Item = Program> {
+    let usage = &program.classes[index].usage;
+    let steps = subusages(usage).into_iter().enumerate().filter_map(move |(number, part)| {
+        let UsageKind::Branch(arms) = part.kind() else { return None };
+        let [(method, next)] = &arms[..] else { return None };
+        Some((*method, with_subusage(usage, number, next)?))
+    });
+    steps.flat_map(move |(skipped, usage)| {
+        let shorter = with_class(program, index, |class| class.usage = usage);
+        let callers = program
+            .classes
+            .iter()
+            .enumerate()
+            .flat_map(|(index, class)| (0..).zip(&class.methods).map(move |it| (index, it)));
+        let bodies = callers.flat_map(move |(index, (number, method))| {
+            without_call(&method.body, skipped).map(move |body| (index, number, body))
+        });
+        bodies.map(move |(index, number, body): (_, usize, _)| {
+            with_class(&shorter, index, |class| class.methods[number].body = body)
+        })
+    })
+}
+
+fn without_call(body: &Expr, method: MethodName) -> impl Iterator<Item = Expr> {
+    blocks(body).into_iter().enumerate().flat_map(move |(number, block)| {
+        let calls = block
+            .statements()
+            .enumerate()
+            .filter(move |(_, it)| matches!(it.kind(), Kind::Call(call) if call.method == method));
+        calls.map(move |(at, _)| {
+            let mut statements: Vec<_> = block.statements().cloned().collect();
+            statements.remove(at);
+            with_block(body, number, statements)
+        })
+    })
 }
 
 /// The body without a run of statements, or with one statement simpler.

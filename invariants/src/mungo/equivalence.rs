@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
+use soundstep_calculi::mungo::errata::T2;
 use soundstep_calculi::mungo::semantics::big_step::{self, Evaluation};
 use soundstep_calculi::mungo::semantics::small_step::Machine;
 use soundstep_calculi::mungo::semantics::{Event, Halt, Runtime, Value, World};
@@ -144,13 +145,11 @@ pub(super) fn check(
         Err(Halt::Stop(Stop::OutOfFuel)) => Some("goes on for longer".to_owned()),
         Err(Halt::Stop(stop)) => return Err(stop),
     };
-    match difference {
-        Some(how) => {
-            Err(Violation::new(&Equivalence, format!("the small-step run ends, but the big-step one {how}"))
-                .into())
-        }
-        None => Ok(()),
-    }
+    let Some(how) = difference else { return Ok(()) };
+    let doubt =
+        if rules.as_printed(&T2) { " (T2 may be a slip of the OCR text, and not of the thesis)" } else { "" };
+    Err(Violation::new(&Equivalence, format!("the small-step run ends, but the big-step one {how}{doubt}"))
+        .into())
 }
 
 fn difference(machine: &Machine<'_>, value: &Value, big: &Evaluation) -> Option<String> {

@@ -125,8 +125,10 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         }
         let redex = Redex::of(&machine);
         let text = if run.observed() { view::redex(&machine) } else { String::new() };
-        let before =
-            typed.as_mut().map(|typed| (trace::Before::of(&machine, &redex), typed.split(&machine, &redex)));
+        let before = trace::Before::of(&machine, &redex);
+        if let (Some(typed), Redex::Return(_)) = (&mut typed, &redex) {
+            typed.returning(&machine);
+        }
         let mut world = Live::new(run, &mut transcript);
         let (stepped, event) = (machine.step(&mut world), world.event);
         let rule = stepped.map_err(|halt| stop(halt, &redex, run))?;
@@ -135,13 +137,11 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
             run.print(value)?;
         }
         run.show(|| view::view(&machine, text.clone()))?;
-        if let (Some(typed), Some((before, split))) = (&mut typed, before) {
+        if let Some(typed) = &mut typed {
             transcript.note_depth(machine.context.len());
-            features::note(&machine, &redex, split.as_ref().ok().and_then(Option::as_ref));
+            features::note(&machine, &redex, typed.split());
             let checked = trace::check(&machine, &before, event.as_ref());
-            checked
-                .and_then(|()| typed.step(&machine, &redex, split?))
-                .map_err(|violation| violation.by(rule))?;
+            checked.and_then(|()| typed.step(&machine, &redex)).map_err(|violation| violation.by(rule))?;
         }
     }
     let value = machine.result().unwrap_or(&Value::UNIT);

@@ -140,7 +140,7 @@ impl<'t, W: World> Evaluator<'t, '_, W> {
             Kind::Value(Operand::Constant(constant)) => (&BVal_B, Value::Constant(constant.clone())),
             &Kind::Value(Operand::Ref(name)) => {
                 let value = self.runtime.lookup(frame, name)?.clone();
-                let linear = self.runtime.linear(&value);
+                let linear = self.runtime.linear(&value)?;
                 if linear {
                     self.runtime.update(frame, Some(name), Value::NULL)?;
                 }

@@ -9,7 +9,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
-use soundstep_harness::{Limit, Rules, Span, Store};
+use soundstep_harness::{Limit, Rules, Span, Stop, Store};
 
 use self::rules::{ParL_H, ParR_H};
 use super::constant::{Constant, Int, Operator};
@@ -134,7 +134,7 @@ pub enum Halt {
     /// The `input()` here found no line.
     EndOfInput(Span),
     /// Something outside the rules ended it.
-    Stop(soundstep_harness::Stop),
+    Stop(Stop),
 }
 
 impl From<Limit> for Halt {
@@ -230,13 +230,16 @@ impl<'t> Runtime<'t> {
     }
 
     /// Whether reading the value clears the name that held it.
-    fn linear(&self, value: &Value) -> bool {
-        let unfinished = |object: &Object| object.usages[..] != [State::END];
-        match value.location() {
-            Some(location) if self.rules.as_printed(&T5) => {
-                self.heap.objects.get(&location).is_some_and(unfinished)
+    fn linear(&self, value: &Value) -> Result<bool, Halt> {
+        let Some(location) = value.location() else { return Ok(false) };
+        match self.heap.objects.get(&location).filter(|_| self.rules.as_printed(&T5)).map(|it| &it.usages[..])
+        {
+            Some([State::END]) => Ok(false),
+            // The thesis's test is on one usage, and only T3's repair keeps several.
+            Some([State::END, ..]) => {
+                Err(Halt::Stop(Stop::Unknown("`term` of an object that may or may not be at `end`")))
             }
-            location => location.is_some(),
+            _ => Ok(true),
         }
     }
 

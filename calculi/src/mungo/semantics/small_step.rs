@@ -215,7 +215,7 @@ impl<'t> Machine<'t> {
     /// LinFld, LinPar, UnFld and UnPar.
     fn read(&mut self, name: Ref) -> Contraction {
         let (rules, value) = (self.runtime.rules, self.runtime.lookup(&self.frame, name)?.clone());
-        let (rule, clears) = match (name, self.runtime.linear(&value)) {
+        let (rule, clears) = match (name, self.runtime.linear(&value)?) {
             (Ref::Field(_), true) => (&LinFld_S, !rules.slipped(&FieldKeeps)),
             (Ref::Param(_), true) => (&LinPar_S, !rules.slipped(&ParamKeeps)),
             (Ref::Field(_), false) => (&UnFld_S, false),

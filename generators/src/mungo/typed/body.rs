@@ -148,8 +148,8 @@ impl Builder<'_, '_> {
         let (name, step) = self.question(out)?;
         let class = self.env.get(name)?.class;
         let (protocol, mut call) = (self.protocol(class), self.call(name, &step, out)?.call);
-        if self.neglects(Lapse::Asking)
-            && let Some((other, step)) = self.step(false)
+        if let Some((other, step)) = self.step(false)
+            && self.neglects(Lapse::Asking)
         {
             out.push_value(Kind::Call(call).into());
             call = self.call(other, &step, out)?.call;

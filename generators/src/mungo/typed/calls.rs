@@ -98,7 +98,8 @@ impl Builder<'_, '_> {
 
     /// A part that is `wanted`, of an object that one of the names holds, and that is not yet `taken`.
     fn loan(&mut self, param: &Parameter, wanted: &Object, among: &[Name], taken: &[Loan]) -> Option<Loan> {
-        let (overlaps, consumes) = (self.neglects(Lapse::Disjointness), param.after.is_none());
+        let (overlaps, consumes) =
+            (!taken.is_empty() && self.neglects(Lapse::Disjointness), param.after.is_none());
         let whole_only = consumes && self.lapse != Some(Lapse::Wholeness);
         let mut found = SmallVec::<[(Name, Path); 4]>::new();
         for &name in among {

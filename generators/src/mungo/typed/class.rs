@@ -60,7 +60,7 @@ impl Builder<'_, '_> {
         (self.env, self.usable, self.sides) = Default::default();
         let mut body = Block::default();
         self.create(ClassId(self.own_class().0 - 1), &mut body);
-        let size = self.input.between(1, 10);
+        let size = self.input.between(1, 8);
         self.statements(size, &[], &mut body);
         for name in self.usable.clone() {
             self.finish(name, &mut body);
@@ -112,6 +112,8 @@ impl Builder<'_, '_> {
                 pending.push((to, ending));
             };
             match *protocol.node(point) {
+                Node::End | Node::Var(_)
+                    if matches!(sort, Sort::Class(_)) && self.neglects(Lapse::Planning) => {}
                 Node::End => _ = same.union(point.0, ending.0),
                 Node::Var(binder) => _ = same.union(point.0, binder.0),
                 Node::Rec(body) => next(point, body, ending),
@@ -122,7 +124,7 @@ impl Builder<'_, '_> {
                 Node::Par(sides, after) => {
                     let owner = self.input.below(2);
                     next(point, sides[owner], after);
-                    if self.neglects(Lapse::Ownership) {
+                    if matches!(sort, Sort::Class(_)) && self.neglects(Lapse::Ownership) {
                         next(point, sides[1 - owner], point);
                     }
                     next(after, after, ending);
@@ -220,6 +222,7 @@ impl Builder<'_, '_> {
             }
             target.set(name, self.env.get(name).cloned());
         }
+        let decides = decides && !self.neglects(Lapse::Answering);
         let (result, body) = self.conclude(target, body, decides);
         for (name, param) in Name::PARAMS.into_iter().zip(&mut params) {
             param.after = self.env.get(name).map(|held| held.state.clone());

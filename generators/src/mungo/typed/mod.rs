@@ -47,12 +47,16 @@ pub(super) enum Lapse {
     Steering,
     /// To follow what a call does to its arguments.
     Lending,
+    /// To give a field one type at all the points of a usage that no method comes between.
+    Planning,
+    /// To return `bool` from a method that opens a choice.
+    Answering,
 }
 
 impl Lapse {
-    pub(super) const ALL: [Self; 8] = {
+    pub(super) const ALL: [Self; 10] = {
         use Lapse::*;
-        [Clearing, Ownership, Wholeness, Disjointness, Tail, Asking, Steering, Lending]
+        [Clearing, Ownership, Wholeness, Disjointness, Tail, Asking, Steering, Lending, Planning, Answering]
     };
 }
 
@@ -173,6 +177,8 @@ struct Interface {
 struct Builder<'a, 'b> {
     input: &'a mut Unstructured<'b>,
     lapse: Option<Lapse>,
+    /// Whether the lapse has happened.
+    lapsed: bool,
     /// The last is being built.
     classes: Vec<Interface>,
     /// The sort of each name.
@@ -188,14 +194,27 @@ struct Builder<'a, 'b> {
 
 /// A program that is well typed unless there is a `lapse`.
 pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Result<Program, Discard> {
-    let count = input.weighted(&[(1, 4), (2, 5), (3, 2)]).unwrap_or(1);
+    let count = input.weighted(&[(1, 5), (2, 5), (3, 1)]).unwrap_or(1);
     let (classes, sorts, usable, sides, env) = Default::default();
-    let mut builder =
-        Builder { input, lapse, classes, sorts, usable, sides, env, calls: 0, too_large: false };
+    let mut builder = Builder {
+        input,
+        lapse,
+        lapsed: false,
+        classes,
+        sorts,
+        usable,
+        sides,
+        env,
+        calls: 0,
+        too_large: false,
+    };
     let mut classes: Vec<_> = (0..count).map(|_| Rc::new(builder.class())).collect();
     classes.push(Rc::new(builder.main()));
     if builder.too_large {
         return Err(Discard::because("the program grew too large"));
+    }
+    if lapse.is_some() && !builder.lapsed {
+        return Err(Discard::because("the program had no place for its near miss"));
     }
     Ok(Program { names: names::pool(), classes })
 }
@@ -203,7 +222,11 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
 impl Builder<'_, '_> {
     /// Whether to neglect `duty` here.
     fn neglects(&mut self, duty: Lapse) -> bool {
-        self.lapse == Some(duty) && self.input.chance(if duty == Lapse::Steering { 15 } else { 50 })
+        // Some duties come up so often that neglecting half would leave nothing nearly right.
+        let percent = if matches!(duty, Lapse::Steering | Lapse::Planning) { 20 } else { 60 };
+        let neglects = self.lapse == Some(duty) && self.input.chance(percent);
+        self.lapsed |= neglects;
+        neglects
     }
 
     fn protocol(&self, class: ClassId) -> Rc<Protocol> {

@@ -78,6 +78,7 @@ pub(super) struct Configuration<'a> {
     /// The `t ▷ Γ′` of the whole term, and then of the hole at each level.
     holes: Vec<Typed>,
     memo: Memo,
+    split: Option<Split>,
     /// The lane of the last call to return, and its result.
     returned: (Lane, bool),
 }
@@ -117,8 +118,18 @@ impl<'a> Configuration<'a> {
         let top = Activation { member, lane, arm, lent: [None; 2], env };
         let (callers, holes, mut memo) = (Vec::new(), Vec::with_capacity(16), Memo::default());
         memo.copies_only = full;
-        let mut this =
-            Self { derivation, rules, full, lanes, top, callers, holes, memo, returned: (lane, false) };
+        let mut this = Self {
+            derivation,
+            rules,
+            full,
+            lanes,
+            top,
+            callers,
+            holes,
+            memo,
+            split: None,
+            returned: (lane, false),
+        };
         let entered = this.begin(machine).and_then(|()| this.keeps_its_type(machine, &Preservation));
         entered.map_err(against(&Initial))?;
         [&Preservation, &HeapSafety].into_iter().for_each(|property| rules.tested(property));
@@ -142,37 +153,36 @@ impl<'a> Configuration<'a> {
         Ok(())
     }
 
-    /// How typing splits Γ for the redex, if that is a call.
-    pub(super) fn split(&mut self, machine: &Machine<'_>, redex: &Redex) -> Verdict<Option<Split>> {
-        match (redex, &machine.focus) {
-            (Redex::Call(call), _) => {
-                let typer = self.derivation.typer(self.rules, self.top.member, self.top.arm, &mut self.memo);
-                let typed = typer.call(call, self.top.env.clone());
-                return typed
-                    .map(|(.., split)| Some(split))
-                    .map_err(|why| Violation::of(&Preservation, &why));
-            }
-            (Redex::Return(_), Term::Value(value)) => {
-                self.returned = (self.top.lane, *value == Value::Constant(Constant::Bool(true)));
-            }
-            _ => {}
-        }
-        Ok(None)
+    /// How typing splits Γ for the last call to stand in the hole.
+    pub(super) fn split(&self) -> Option<&Split> {
+        self.split.as_ref()
+    }
+
+    /// Notes the result of a method that is about to return, for an `if` that may be waiting.
+    pub(super) fn returning(&mut self, machine: &Machine<'_>) {
+        let result = matches!(machine.focus, Term::Value(Value::Constant(Constant::Bool(true))));
+        self.returned = (self.top.lane, result);
     }
 
     /// Checks the configuration that a step from `redex` led to.
-    pub(super) fn step(&mut self, machine: &Machine<'a>, redex: &Redex, split: Option<Split>) -> Verdict {
+    pub(super) fn step(&mut self, machine: &Machine<'a>, redex: &Redex) -> Verdict {
         self.rules.apply(&WTC);
         self.admit_new_objects(&machine.runtime)?;
-        match (redex, split) {
-            (Redex::Call(call), Some(split)) => self.call(machine, call, &split)?,
-            (Redex::Return(call), _) => {
+        match redex {
+            Redex::Call(call) => {
+                let split = self
+                    .split
+                    .take()
+                    .ok_or_else(|| Violation::new(&Preservation, "the call was never typed"))?;
+                self.call(machine, call, &split)?;
+            }
+            Redex::Return(call) => {
                 if let Some(caller) = self.callers.pop() {
                     self.top = caller;
                 }
                 call.references().for_each(|name| self.reread(machine, name));
             }
-            (Redex::If(call), _) => {
+            Redex::If(call) => {
                 let (lane, result) = self.returned;
                 let next = self.lanes.selected(lane, result);
                 let next =
@@ -281,7 +291,10 @@ impl<'a> Configuration<'a> {
             }
             Term::Call(call) => {
                 let typer = self.derivation.typer(self.rules, member, arm, &mut self.memo);
-                typer.call(call, env).map(|(ty, env, _)| Typed::new(ty, env))
+                typer.call(call, env).map(|(ty, env, split)| {
+                    self.split = Some(split);
+                    Typed::new(ty, env)
+                })
             }
         };
         typed.map_err(|why| Violation::of(property, &why))
