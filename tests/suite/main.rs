@@ -10,6 +10,8 @@ mod drivers;
 #[cfg(feature = "imp-sigma")]
 mod imp_sigma;
 mod input;
+#[cfg(feature = "mungo")]
+mod mungo;
 #[cfg(feature = "relj")]
 mod relj;
 #[cfg(feature = "relj")]

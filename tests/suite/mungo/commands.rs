@@ -1,0 +1,65 @@
+//! Mungo as the commands show it.
+
+use serde_json::json;
+
+use super::script;
+use crate::support::{Scratch, on_file, repo};
+
+#[test]
+fn the_examples_print_what_they_should() {
+    for (name, output) in [
+        ("kitchen", json!(["heating", "boiling", "drained", "2", "off"])),
+        ("countdown", json!(["3", "2", "1", "lift-off"])),
+    ] {
+        let done = on_file("run", repo(&format!("examples/mungo/{name}.mg")), "--format json");
+        assert_eq!(done.exits(0).json()["output"], output);
+    }
+}
+
+#[test]
+fn a_protocol_error_names_the_object_its_usage_and_the_methods_allowed() {
+    let usage = "Door[{unlock; rec X.{open; {shut; X} lock; end}}]";
+    let file = repo("examples/mungo/unlocked.mg");
+    on_file("check", &file, "--format json")
+        .exits(3)
+        .says(&format!("`door` is {usage}, which allows unlock()"));
+    on_file("run", &file, "--untyped --format json")
+        .exits(1)
+        .says(&format!("`door` is o1, at {usage}, which allows unlock()"));
+}
+
+#[test]
+fn input_reads_lines_and_its_end_is_an_error() {
+    let scratch = Scratch::new();
+    scratch.write("echo.mg", script("s = input(); print(s); s = input(); print(s)"));
+    let run = |input| scratch.piped("run echo.mg --format json", input);
+    assert_eq!(run("één\r\ntwo").exits(0).json()["output"], json!(["één", "two"]));
+    let short = run("one\n").exits(4).json();
+    assert_eq!((&short["error"], &short["output"]), (&json!("EndOfInput"), &json!(["one"])));
+}
+
+#[test]
+fn the_stepper_draws_each_automaton_with_the_state_of_each_side() {
+    use soundstep_harness::run::Plan;
+    use soundstep_harness::trace::{Extent, Trace};
+    use soundstep_harness::view::Shape;
+
+    let subject = super::subject();
+    let rules = subject.rules(&Default::default());
+    let program = subject.engine().parse(&script("t = new Two; t.a(); t.b(); t.c()")).unwrap().unwrap();
+    let (trace, _) = Trace::record(subject.catalogue(), Extent { steps: 50, snapshots: true }, |observer| {
+        subject.engine().run(&program, &rules, Plan { observer: Some(observer), ..Plan::new(50) })
+    })
+    .unwrap();
+    let calls = trace.steps.iter().filter(|step| matches!(step.rule.as_deref(), Some("New_S" | "Call_S")));
+    let offered = calls.map(|step| {
+        let view = &step.after.as_ref().unwrap().view;
+        let current = |id| view.nodes.iter().any(|node| node.id == id && node.shape == Shape::Current);
+        view.edges
+            .iter()
+            .filter(|edge| current(edge.from.clone()))
+            .map(|edge| edge.label.clone())
+            .collect::<String>()
+    });
+    assert_eq!(offered.collect::<Vec<_>>(), ["ab", "b", "c", ""]);
+}

@@ -1,0 +1,73 @@
+//! Programs that are very deep, very wide or very long.
+
+use soundstep_harness::limits::with_stack;
+
+use super::{outcome, program, script};
+
+const TOO_DEEP: &str = "passed the limit of 4000 levels of nesting";
+
+fn large(source: String) -> String {
+    with_stack(|| outcome(&source)).unwrap()
+}
+
+fn numbered(count: usize, part: &str) -> String {
+    (0..count)
+        .map(|index| part.replace('#', &index.to_string()).replace('@', &(index + 1).to_string()))
+        .collect()
+}
+
+#[test]
+fn a_thousand_levels_of_any_expression_run_and_far_more_are_refused() {
+    for (open, close) in [
+        ("(", ")"),
+        ("(", "; unit)"),
+        ("k: ", ""),
+        ("n = (", "; 1)"),
+        ("n = 1 + (", "; 1)"),
+        ("q = new Ask; if (q.ask(true)) { ", " } else { unit }"),
+    ] {
+        let nested = |levels| script(&format!("{}print(1){}", open.repeat(levels), close.repeat(levels)));
+        assert_eq!(large(nested(1_000)), "prints 1", "{open}");
+        assert_eq!(large(nested(100_000)), TOO_DEEP, "{open}");
+    }
+}
+
+#[test]
+fn a_thousand_levels_of_any_usage_run_and_far_more_are_refused() {
+    for (open, close) in
+        [("{m#; ", "}"), ("rec X.{m#; ", "}"), ("{m#; end}; ", ""), ("({m#; end} | ", ").end")]
+    {
+        let usage = |levels| format!("{}end{}", numbered(levels, open), close.repeat(levels));
+        let class =
+            |levels| format!("class A[{}] {{ {} }}", usage(levels), numbered(1_000, "void m#() { unit } "));
+        let body = format!("a = new A; {}print(1)", numbered(1_000, "a.m#(); "));
+        assert_eq!(large(program(&class(1_000), "A a", &body)), "prints 1", "{open}");
+        assert_eq!(large(program(&class(20_000), "A a", &body)), TOO_DEEP, "{open}");
+    }
+}
+
+#[test]
+fn fields_methods_and_classes_may_be_many() {
+    let body = numbered(20_000, "f# = new Once; ") + &numbered(20_000, "f#.use(); ") + "print(1)";
+    assert_eq!(large(program("", &numbered(20_000, "Once f# "), &body)), "prints 1");
+    let (arms, methods) = (numbered(20_000, "m#; X "), numbered(20_000, "void m#() { unit } "));
+    let wide = format!("class A[rec X.{{{arms} stop; end}}] {{ {methods} void stop() {{ print(2) }} }}");
+    assert_eq!(
+        large(program(&wide, "A a", &format!("a = new A; {}a.stop()", numbered(20_000, "a.m#(); ")))),
+        "prints 2"
+    );
+    let chain = numbered(12_000, "class C#[{m; end}] { C@ next void m() { next = new C@; next.m() } } ");
+    let chain = chain + "class C12000[{m; end}] { void m() { print(3) } }";
+    assert_eq!(large(program(&chain, "C0 c", "c = new C0; c.m()")), "prints 3");
+}
+
+#[test]
+fn endless_recursion_and_growing_numbers_end_cleanly() {
+    let endless = "class R[{m; end}] { R next void m() { next = new R; next.m() } }";
+    assert_eq!(large(program(endless, "R r", "r = new R; r.m()")), "OutOfFuel");
+    let huge = "9".repeat(99_990);
+    let doubling = format!(
+        "n = {huge}; k: n = n + n; q = new Ask; if (q.ask(true)) {{ q = null; continue k }} else {{ unit }}"
+    );
+    assert_eq!(large(script(&doubling)), "passed the limit of 100000 digits in a number");
+}

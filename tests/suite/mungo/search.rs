@@ -1,0 +1,76 @@
+//! The generator, the hunt and the shrinker.
+
+use quickcheck::{Gen, QuickCheck};
+use soundstep::testing::Search;
+use soundstep_calculi::mungo::Mungo;
+use soundstep_generators::mungo::{Programs, WellTyped};
+use soundstep_harness::rules::RuleSet;
+use soundstep_harness::{Calculus, Generator};
+
+use super::subject;
+
+#[test]
+fn a_hunt_finds_nothing_reaches_everything_and_often_splits_an_object() {
+    let found = Search::new(&subject()).cases(1_500).run();
+    found.assert_sound();
+    assert_eq!(found.gaps(), [""; 0]);
+    let hunt = found.record();
+    for feature in &hunt.features {
+        let least = if feature.id == "splits-an-object" { hunt.cases / 4 } else { 5 };
+        assert!(feature.cases >= least, "{} in {} cases", feature.id, feature.cases);
+    }
+}
+
+#[test]
+fn the_typed_generator_makes_only_well_typed_programs() {
+    fn accepted(WellTyped(program): WellTyped) -> bool {
+        Mungo.check(&program, &subject().rules(&RuleSet::default())).is_ok()
+    }
+    QuickCheck::new().rng(Gen::from_size_and_seed(100, 2)).tests(1_000).quickcheck(accepted as fn(_) -> _);
+}
+
+#[test]
+fn a_hunt_finds_each_erratum_and_shrinks_it_to_a_page() {
+    for erratum in ["T1", "T2", "T3", "T5", "T6", "T8", "T9"] {
+        let found = Search::new(&subject()).erratum(erratum).cases(20_000).stop_at_first().run().findings();
+        let [finding] = &found[..] else { panic!("{erratum}: {found:?}") };
+        assert_eq!(finding.errata, [erratum]);
+        assert!(finding.source.lines().count() <= 30, "{}", finding.source);
+    }
+}
+
+#[test]
+fn every_mutant_is_killed_unless_it_is_harmless() {
+    let subject = subject();
+    for mutant in subject.catalogue().mutants() {
+        let search = Search::new(&subject).mutant(&subject.catalogue().id(mutant));
+        match mutant.harmless() {
+            Some(_) => search.cases(300).assert_mutants_killed(),
+            None => search.cases(20_000).assert_mutants_killed(),
+        }
+    }
+}
+
+#[test]
+fn the_incremental_check_gives_the_full_checks_verdict_under_every_mutant() {
+    let subject = subject();
+    assert_eq!(Search::new(&subject).cases(300).assert_checks_agree(), 0);
+    let mutants = (1..).zip(subject.catalogue().mutants()).map(|(seed, mutant)| {
+        Search::new(&subject)
+            .mutant(&subject.catalogue().id(mutant))
+            .seed(seed)
+            .cases(40)
+            .assert_checks_agree()
+    });
+    let violations: u64 = mutants.sum();
+    assert!(violations > 150, "{violations}");
+}
+
+#[test]
+fn every_smaller_program_can_be_written_down() {
+    fn parses(WellTyped(program): WellTyped) -> bool {
+        let others = Programs.shrink(&program).step_by(7).take(60).chain(Programs.tidy(&program));
+        others.map(|it| Mungo.print(&it)).all(|text| Mungo.parse(&text).unwrap().is_ok())
+    }
+    QuickCheck::new().rng(Gen::from_size_and_seed(100, 3)).tests(40).quickcheck(parses as fn(_) -> _);
+}

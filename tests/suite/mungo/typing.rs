@@ -1,0 +1,162 @@
+//! A program for each premise, which that premise alone rejects.
+
+use soundstep_harness::rules::{Item, Note};
+
+use super::{outcome, outcome_with, program, script, subject};
+
+fn class(source: &str) -> String {
+    program(source, "", "unit")
+}
+
+/// A program in which `body` has a new `Two` in `t`, and in `u` an object with the one method `m`.
+fn lending(method: &str, body: &str) -> String {
+    program(
+        &format!("class U[{{m; end}}] {{ Two kept void m{method} }}"),
+        "U u",
+        &format!("t = new Two; u = new U; {body}"),
+    )
+}
+
+const SIDE_A: &str = "Two[{a; end}] -> Two[end]";
+
+fn rejections() -> Vec<(&'static str, String)> {
+    let ask = |arms: &str| script(&format!("q = new Ask; if (q.ask(true)) {arms}"));
+    let filling = |usage: &str| {
+        class(&format!(
+            "class A[{usage}] {{ Once f void fill() {{ f = new Once; f.use() }} bool skip() {{ true }} }}"
+        ))
+    };
+    vec![
+        ("Decl.distinct", class("class Once[end] {}")),
+        ("Decl.distinct", class("class A[end] { int f bool f }")),
+        ("Decl.distinct", class("class A[end] { void m() { unit } int m() { 1 } }")),
+        ("Decl.parameter", class("class A[end] { int f void m(int f) { unit } }")),
+        ("Main.method", "class main[{main; end}] {}".to_owned()),
+        ("Main.usage", "class main[{main; {main; end}}] { void main() { unit } }".to_owned()),
+        ("Main.signature", "class main[{main; end}] { int main() { 1 } }".to_owned()),
+        (
+            "If_W.finishes",
+            script(
+                "k: q = new Ask; if (q.ask(b)) { q = null } else { q = new Ask; if (q.ask(b)) { q = null; continue k } else { q = null; continue k } }",
+            ),
+        ),
+        ("Lab_W.finishes", script("k: continue k")),
+        ("Con_W.scope", script("coin = new Coin; k: if (coin.flip()) { continue k } else { unit }; unit")),
+        (
+            "Par_U.fields",
+            class("class A[({a; end} | {b; end}).end] { int f void a() { f = 1 } void b() { print(f) } }"),
+        ),
+        ("Par_U.methods", class("class A[({a; end} | {a; end}).end] { void a() { unit } }")),
+        ("Var_U.bound", class("class A[rec X.({a; X b; end} | end).end] {}")),
+        ("Rec_U.finishes", class("class A[{a; end a; rec X.{a; X}}] { void a() { unit } }")),
+        ("TClass.terminated", script("o = new Once")),
+        ("TCBr.method", class("class A[{a; end}] {}")),
+        ("TCBr.result", class("class A[{a; end}] { int a() { true } }")),
+        ("TCBr.parameters", class("class A[{a; end}] { void a(Once[{use; end}] x) { x.use() } }")),
+        ("TCBr.same-fields", filling("{fill; end skip; end}")),
+        ("TCCh.same-fields", filling("{skip; <{fill; end}, end>}")),
+        ("TCVar.same-fields", filling("rec X.{fill; X skip; end}")),
+        ("Call.method", script("o.use()")),
+        ("Call.allowed", script("o = new Once; o.use(); o.use()")),
+        ("Call.argument", script("o = new Once; o.use(1)")),
+        ("Call.whole", lending("(Two[{a; end}] -> none x) { kept = x; kept.a() }", "u.m(t)")),
+        (
+            "Call.disjoint",
+            lending(&format!("({SIDE_A} x, {SIDE_A} y) {{ x.a(); y.a() }}"), "u.m(t, t); t.b(); t.c()"),
+        ),
+        (
+            "Call.distinct",
+            program("class U[{m; end}] { void m(int x, int y) { unit } }", "U u", "u = new U; u.m(n, n)"),
+        ),
+        ("Seq.terminated", script("new Once; unit")),
+        (
+            "If.boolean",
+            program(
+                "class A[{a; <end, end>}] { int a() { 1 } }",
+                "A a",
+                "a = new A; if (a.a()) { unit } else { unit }",
+            ),
+        ),
+        (
+            "If.choice",
+            program(
+                "class A[{a; end}] { bool a() { true } }",
+                "A a",
+                "a = new A; if (a.a()) { unit } else { unit }",
+            ),
+        ),
+        ("If.same-type", ask("{ unit } else { 1 }")),
+        ("If.same-env", ask("{ q = null } else { unit }")),
+        ("Lab.void", script("k: 1")),
+        ("Con.same-env", script("k: q = new Ask; if (q.ask(b)) { continue k } else { unit }")),
+        ("Fld.agree", script("n = true")),
+        ("Fld.terminated", script("o = new Once; o = null")),
+        ("UnRef.bound", script("print(missing)")),
+        ("New.class", script("new Missing; unit")),
+        ("Op.operands", script("b = 1 == true")),
+    ]
+}
+
+#[test]
+fn each_premise_rejects_a_program_that_is_accepted_without_it() {
+    let subject = subject();
+    for (premise, source) in rejections() {
+        assert_eq!(outcome(&source), format!("rejected by {premise}"), "{source}");
+        if subject.catalogue().mutant(premise).is_some() {
+            let without = outcome_with(premise, &source, soundstep_harness::Checks::Off);
+            assert!(!without.starts_with("rejected"), "{premise}: {without}");
+        }
+    }
+}
+
+#[test]
+fn every_premise_that_can_be_dropped_has_such_a_program() {
+    let (subject, tested) = (subject(), rejections());
+    let premises = subject.catalogue().mutants().filter(|&it| matches!(Item::from(it), Item::Premise(_)));
+    let untested = premises.filter(|&it| tested.iter().all(|(id, _)| *id != subject.catalogue().id(it)));
+    let untested: Vec<_> =
+        untested.map(|it| (subject.catalogue().id(it), Item::from(it).named().note())).collect();
+    // With T1's repair no program fails these two first.
+    assert!(
+        matches!(&untested[..], [(a, Note::Harmless(_)), (b, Note::Harmless(_))] if [a, b] == ["Seq_W.finishes", "Assign_W.finishes"]),
+        "{untested:?}"
+    );
+}
+
+#[test]
+fn sides_are_lent_in_either_order_and_the_continuation_waits_for_both() {
+    let both = format!("(Two[{{b; end}}] -> Two[end] x, {SIDE_A} y) {{ y.a(); x.b() }}");
+    assert_eq!(outcome(&lending(&both, "u.m(t, t); t.c()")), "prints");
+    let one = format!("({SIDE_A} x) {{ x.a() }}");
+    assert_eq!(outcome(&lending(&one, "t.b(); u.m(t); t.c()")), "prints");
+    assert_eq!(outcome(&lending(&one, "u.m(t); t.c()")), "rejected by Call.allowed");
+    assert_eq!(outcome(&lending(&one, "u.m(null)")), "rejected by Call.argument");
+}
+
+#[test]
+fn usages_are_equal_when_they_unfold_to_one_tree() {
+    for (usage, expected) in [
+        ("rec Y.{flip; <Y, end>}", "prints"),
+        ("{flip; <rec Y.{flip; <Y, end>}, end>}", "prints"),
+        ("rec Y.{flip; <{flip; <Y, end>}, (end | end).end>}", "prints"),
+        ("rec Y.{flip; <end, Y>}", "rejected by Call.argument"),
+        ("{flip; <end, end>}", "rejected by Call.argument"),
+    ] {
+        let user = format!("class U[{{m; end}}] {{ void m(Coin[{usage}] x) {{ unit }} }}");
+        let body = "coin = new Coin; u = new U; u.m(coin); k: if (coin.flip()) { continue k } else { unit }";
+        assert_eq!(outcome(&program(&user, "U u", body)), expected, "{usage}");
+    }
+}
+
+#[test]
+fn repeated_methods_on_many_objects_are_not_tried_in_every_combination() {
+    let fork =
+        "class F[{go; {a; end} go; {b; end}}] { void go() { unit } void a() { unit } void b() { unit } }";
+    let each = |part: &str| (0..60).map(|index| part.replace('#', &index.to_string())).collect::<String>();
+    let start = each("f# = new F; f#.go(); ") + &each("f#.b(); ");
+    assert_eq!(outcome(&program(fork, &each("F f# "), &format!("{start}print(1)"))), "prints 1");
+    assert_eq!(
+        outcome(&program(fork, &each("F f# "), &format!("{start}f59.a()"))),
+        "rejected by Call.allowed"
+    );
+}
