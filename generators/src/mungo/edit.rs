@@ -141,12 +141,20 @@ impl<'a> Editor<'a, '_> {
         let slot = *self.input.pick(&Slot::BOTH)?;
         let (base, param) =
             (TypeExpr::Base(*self.input.pick(&Base::ALL)?), &mut method.params[slot as usize]);
-        match self.input.below(6) {
+        match self.input.below(7) {
             0 => {
                 *param = Param { name: Some(names::param(slot)), before: base.clone(), after: base };
                 method.params[0].name = Some(names::param(Slot::First));
             }
             1 => param.after = param.name.map(|_| param.before.clone())?,
+            2 => {
+                let class = self.any_class()?.name;
+                for ty in [&mut param.before, &mut param.after] {
+                    if let TypeExpr::Object(name, _) = ty {
+                        *name = class;
+                    }
+                }
+            }
             _ => {
                 let mut types: Vec<_> = rewrite::types_mut(method).collect();
                 let (one, other) = (self.input.below(types.len()), self.input.below(types.len()));

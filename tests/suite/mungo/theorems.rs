@@ -18,7 +18,7 @@ fn each_property_is_broken_by_the_mistake_that_it_is_there_for() {
         (
             "preservation",
             "If.swapped-choice",
-            program(gate, "A a", "a = new A; if (a.a()) { unit } else { a.b(); unit }"),
+            program(gate, "A a", "a = new A; if (a.a()) { print(1) } else { a.b() }"),
         ),
         ("heap-safety", "LinFld_S.keeps", script("o = new Once; p = o; p.use()")),
         (

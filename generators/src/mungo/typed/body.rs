@@ -1,6 +1,6 @@
 //! Random statements.
 
-use soundstep_calculi::mungo::constant::Base;
+use soundstep_calculi::mungo::constant::{Base, Operator};
 use soundstep_calculi::mungo::syntax::{Expr, Kind, Label};
 use soundstep_harness::Draw;
 
@@ -10,6 +10,9 @@ use crate::mungo::names;
 
 /// A loop that the code may continue, as the types at its label. Its place among the others names it.
 type Loops<'a> = &'a [Env];
+
+/// How deep loops may nest.
+const MOST_LOOPS: usize = 3;
 
 #[derive(Clone, Copy)]
 enum Statement {
@@ -25,7 +28,7 @@ enum Statement {
 
 const STATEMENTS: [(Statement, u32); 8] = {
     use Statement::*;
-    [(Call, 14), (Create, 3), (Conditional, 4), (Loop, 2), (Move, 3), (Finish, 1), (Compute, 4), (Group, 1)]
+    [(Call, 14), (Create, 3), (Conditional, 4), (Loop, 2), (Move, 3), (Finish, 1), (Compute, 4), (Group, 2)]
 };
 
 impl Builder<'_, '_> {
@@ -35,7 +38,7 @@ impl Builder<'_, '_> {
             let loops =
                 if left == 0 || (!loops.is_empty() && self.neglects(Lapse::Tail)) { loops } else { &[] };
             let statement = match !loops.is_empty() && self.input.chance(85) {
-                true => self.input.weighted(&[(Statement::Conditional, 4), (Statement::Loop, 1)]),
+                true => self.input.weighted(&[(Statement::Conditional, 5), (Statement::Loop, 2)]),
                 false => self.input.weighted(&STATEMENTS),
             };
             self.statement(statement.unwrap_or(Statement::Call), size / 2, loops, out);
@@ -49,23 +52,36 @@ impl Builder<'_, '_> {
             (Statement::Conditional, _) if self.conditional(size, loops, out).is_some() => {}
             (Statement::Move, Some(name)) => self.relocate(name, out),
             (Statement::Finish, Some(name)) => self.finish(name, out),
-            (Statement::Loop, _) if size > 0 => {
+            (Statement::Loop, _) if self.depth < MOST_LOOPS => {
                 let (inner, mut body) = ([loops, std::slice::from_ref(&self.env)].concat(), Block::default());
-                let size = self.input.between(1, size + 1).min(2 * size - 1).max(1);
+                let size = self.input.between(1, size.clamp(2, 3));
+                self.depth += 1;
                 self.statements(size, &inner, &mut body);
+                self.depth -= 1;
                 out.push(Kind::Loop(names::label(loops.len()), body.void()));
             }
             (Statement::Group, _) => {
-                let (mut group, base) = (Block::default(), self.base());
-                self.statements(size, &[], &mut group);
-                group.push_value(self.value(base, 1));
-                self.place(Expr::sequence(group.statements), Type::Base(base), out);
+                let base = self.base();
+                let mut value = self.group(size, base);
+                let compares = base != Base::Void && self.input.chance(50);
+                if compares {
+                    value = Kind::Binary(Operator::Equal, [value, self.group(size.max(1), base)]).into();
+                }
+                self.place(value, Type::Base(if compares { Base::Bool } else { base }), out);
             }
             (Statement::Create | Statement::Call, _) if self.own_class().0 > 0 && self.input.chance(60) => {
                 self.earlier_class().into_iter().for_each(|class| self.create(class, out));
             }
             _ => self.compute(out),
         }
+    }
+
+    /// Statements, and then a value, as one expression.
+    fn group(&mut self, size: usize, base: Base) -> Expr {
+        let mut group = Block::default();
+        self.statements(size, &[], &mut group);
+        group.push_value(self.value(base, 1));
+        Expr::sequence(group.statements)
     }
 
     pub(super) fn create(&mut self, class: ClassId, out: &mut Block) {
@@ -197,13 +213,20 @@ impl Builder<'_, '_> {
 
     /// Continues one of the loops, if the types at its label can be had again.
     fn jump(&mut self, loops: Loops<'_>, out: &mut Block) -> Option<()> {
-        let depth = self.input.below(loops.len());
-        let target = loops.get(depth)?;
+        let mut depth = self.input.below(loops.len());
+        let mut target = loops.get(depth)?.clone();
+        let differs = self.name_where(|this, name| this.env.get(name) != target.get(name));
+        if (loops.len() > 1 || differs.is_some()) && self.neglects(Lapse::Jumping) {
+            match differs.filter(|_| loops.len() == 1 || self.input.chance(40)) {
+                Some(name) => target.set(name, self.env.get(name).cloned()),
+                None => depth = (depth + 1) % loops.len(),
+            }
+        }
         self.usable
             .iter()
             .all(|&name| self.can_steer(name, self.env.get(name), target.get(name)))
             .then_some(())?;
-        self.steer(target, out);
+        self.steer(&target, out);
         out.push(Kind::Continue(names::label(depth)));
         Some(())
     }

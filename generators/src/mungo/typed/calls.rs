@@ -7,7 +7,7 @@ use soundstep_calculi::mungo::syntax::{Call, Operand};
 use soundstep_calculi::mungo::usage::{Path, disjoint};
 use soundstep_harness::{Draw, Span};
 
-use super::protocol::{Arm, Role, State, Step};
+use super::protocol::{Arm, State, Step};
 use super::{Block, Builder, ClassId, Lapse, MOST_CALLS, Name, Object, Parameter, Sort, Type};
 use crate::mungo::names;
 
@@ -65,7 +65,7 @@ impl Builder<'_, '_> {
                     .filter(|it| *it != args[0])
                     .unwrap_or_else(|| self.constant(*base)),
                 Type::Object(wanted) => {
-                    let must_exist = slot == 0 && matches!(arm.role, Role::Borrows(_));
+                    let must_exist = wanted.class == class;
                     let among = if closed { temporaries.to_vec() } else { self.usable.clone() };
                     let loan = match self.loan(param, wanted, &among, &loans) {
                         Some(loan) if must_exist || self.input.chance(90) => loan,

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use petgraph::unionfind::UnionFind;
 use soundstep_calculi::mungo::constant::Base;
 use soundstep_calculi::mungo::syntax::{
-    self, Class, ClassName, Field, Method, MethodName, Param, Slot, TypeExpr,
+    self, Class, ClassName, Expr, Field, Method, MethodName, Param, Slot,
 };
-use soundstep_calculi::mungo::usage::disjoint;
+
 use soundstep_harness::{Draw, Span};
 
 use super::protocol::{Arm, Node, Point, Protocol, Role, State};
-use super::{Block, Builder, ClassId, Env, Interface, Lapse, Name, Object, Parameter, Signature, Sort, Type};
+use super::{Block, Builder, ClassId, Env, Interface, Lapse, Name, Object, Signature, Sort, Type};
 use crate::mungo::names;
 
 /// A field that keeps its value between calls. All others are null between calls, or of a base type.
@@ -27,8 +27,8 @@ struct Lasting {
 struct Draft {
     protocol: Rc<Protocol>,
     lasting: Vec<Lasting>,
-    /// Each method, with the branch that it was made for and the point that it leads to.
-    methods: Vec<(Method, [Point; 2])>,
+    /// The body of each method, with the branch that it was made for and the point that it leads to.
+    methods: Vec<(Expr, [Point; 2])>,
 }
 
 /// One side of a parallel, or a whole usage. It may use the fields and methods made since it began.
@@ -41,7 +41,8 @@ struct Lane {
 impl Builder<'_, '_> {
     pub(super) fn class(&mut self) -> Class {
         let size = self.input.between(1, if self.classes.is_empty() { 6 } else { 4 });
-        let protocol = Protocol::random(self.input, size);
+        let overlaps = self.neglects(Lapse::Disjointness);
+        let protocol = Protocol::random(self.input, size, overlaps);
         let mut draft = self.draft(protocol);
         for _ in 0..self.input.below(3) {
             let class = self.input.chance(80).then(|| self.earlier_class()).flatten();
@@ -50,9 +51,7 @@ impl Builder<'_, '_> {
         }
         let lane = self.lane(&draft);
         self.implement(&mut draft, Point(0), lane);
-        self.declaration(names::class(self.own_class().0), draft, |interface, point| {
-            names::method(interface.methods[point.0])
-        })
+        self.declaration(names::class(self.own_class().0), draft, names::method)
     }
 
     pub(super) fn main(&mut self) -> Class {
@@ -65,11 +64,9 @@ impl Builder<'_, '_> {
         for name in self.usable.clone() {
             self.finish(name, &mut body);
         }
-        let (name, result) = (MethodName(names::MAIN), TypeExpr::Base(Base::Void));
-        let method =
-            Method { name, span: Span::NONE, result, params: [Param::MISSING; 2], body: body.void() };
-        draft.methods.push((method, [Point(0), Point(1)]));
-        self.declaration(ClassName(names::MAIN), draft, |_, _| name)
+        let signature = Signature { params: Vec::new(), result: Type::Base(Base::Void) };
+        self.add_method(&mut draft, signature, body.void(), [Point(0), Point(1)]);
+        self.declaration(ClassName(names::MAIN), draft, |_| MethodName(names::MAIN))
     }
 
     fn draft(&mut self, protocol: Protocol) -> Draft {
@@ -79,12 +76,7 @@ impl Builder<'_, '_> {
         Draft { protocol, lasting: Vec::new(), methods: Vec::new() }
     }
 
-    fn declaration(
-        &self,
-        name: ClassName,
-        draft: Draft,
-        method: impl Fn(&Interface, Point) -> MethodName,
-    ) -> Class {
+    fn declaration(&self, name: ClassName, draft: Draft, method: impl Fn(usize) -> MethodName) -> Class {
         let fields = self.sorts.iter().enumerate().filter(|&(index, _)| Name(index).is_field()).map(
             |(index, sort)| {
                 let sort = match *sort {
@@ -94,9 +86,23 @@ impl Builder<'_, '_> {
                 Field { name: Name(index).field(), span: Span::NONE, sort }
             },
         );
-        let usage = draft.protocol.text(Point(0), &|point| method(&self.classes[self.own_class().0], point));
-        let methods = draft.methods.into_iter().map(|(method, _)| method).collect();
-        Class { name, span: Span::NONE, usage, fields: fields.collect(), methods }
+        let interface = &self.classes[self.own_class().0];
+        let usage = draft.protocol.text(Point(0), &|point| method(interface.methods[point.0]));
+        let methods = draft.methods.into_iter().zip(&interface.signatures).enumerate().map(
+            |(number, ((body, _), signature))| {
+                let params = Slot::BOTH.map(|slot| {
+                    signature.params.get(slot as usize).map_or(Param::MISSING, |it| self.param(slot, it))
+                });
+                Method {
+                    name: method(number),
+                    span: Span::NONE,
+                    result: self.type_expr(&signature.result),
+                    params,
+                    body,
+                }
+            },
+        );
+        Class { name, span: Span::NONE, usage, fields: fields.collect(), methods: methods.collect() }
     }
 
     /// A new field, with one type for all the points that no method comes between.
@@ -210,7 +216,7 @@ impl Builder<'_, '_> {
             self.env.set(field.name, field.held[branch.0].clone());
             target.set(field.name, field.held[arm.next.0].clone());
         }
-        let mut params = self.parameters(arm.role);
+        let mut params = self.parameters(branch, arm.role);
         let size = self.input.below(3) + params.len();
         self.statements(size, &[], &mut body);
         for name in Name::PARAMS {
@@ -225,91 +231,23 @@ impl Builder<'_, '_> {
         let decides = decides && !self.neglects(Lapse::Answering);
         let (result, body) = self.conclude(target, body, decides);
         for (name, param) in Name::PARAMS.into_iter().zip(&mut params) {
-            param.after = self.env.get(name).map(|held| held.state.clone());
+            if self.usable.contains(&name) {
+                param.after = self.env.get(name).map(|held| held.state.clone());
+            }
         }
-        let number = draft.methods.len();
-        let declared = Slot::BOTH
-            .map(|slot| params.get(slot as usize).map_or(Param::MISSING, |it| self.param(slot, it)));
-        let name = names::method(number);
-        let method =
-            Method { name, span: Span::NONE, result: self.type_expr(&result), params: declared, body };
-        draft.methods.push((method, [branch, arm.next]));
+        self.add_method(draft, Signature { params, result }, body, [branch, arm.next])
+    }
+
+    fn add_method(
+        &mut self,
+        draft: &mut Draft,
+        signature: Signature,
+        body: Expr,
+        between: [Point; 2],
+    ) -> usize {
         let own = self.own_class().0;
-        self.classes[own].signatures.push(Rc::new(Signature { params, result }));
-        number
-    }
-
-    /// Random parameters, which it also binds.
-    fn parameters(&mut self, role: Role) -> Vec<Parameter> {
-        let mut params = Vec::new();
-        if let Role::Borrows(side) = role {
-            let (class, protocol) = (self.own_class(), self.protocol(self.own_class()));
-            let before = Type::Object(Object { class, state: protocol.state(side) });
-            params.push(Parameter { before, after: None, source: State::End });
-            self.sides.push(Name::PARAMS[0]);
-        }
-        let count = self
-            .input
-            .weighted(&[(0, if self.classes.len() > 1 { 3 } else { 8 }), (1, 3), (2, 3)])
-            .unwrap_or(0);
-        while params.len() < count {
-            let Some(class) = self.input.chance(70).then(|| self.earlier_class()).flatten() else {
-                params.push(Parameter { before: Type::Base(self.base()), after: None, source: State::End });
-                continue;
-            };
-            let source = self.protocol(class).wander(self.input);
-            let mut parts = source.parts();
-            // Often both parameters are parts of one object.
-            while params.len() < count && !parts.is_empty() {
-                let (path, part) = parts.remove(self.input.below(parts.len()));
-                self.sides.extend((!path.is_empty()).then_some(Name(params.len())));
-                let before = Type::Object(Object { class, state: part.clone() });
-                params.push(Parameter { before, after: None, source: source.clone() });
-                if self.neglects(Lapse::Disjointness) {
-                    parts.push((path, part));
-                } else {
-                    parts.retain(|(other, _)| disjoint(&path, other));
-                }
-            }
-        }
-        for (name, param) in Name::PARAMS.into_iter().zip(&params) {
-            self.usable.push(name);
-            self.sorts[name.0] = match &param.before {
-                Type::Base(base) => Sort::Base(*base),
-                Type::Object(object) => {
-                    self.env.set(name, Some(object.clone()));
-                    Sort::Class(object.class)
-                }
-            };
-        }
-        params
-    }
-
-    fn param(&self, slot: Slot, param: &Parameter) -> Param {
-        let after = match (&param.before, &param.after) {
-            (Type::Base(base), _) => Type::Base(*base),
-            (Type::Object(_), None) => Type::Base(Base::None),
-            (Type::Object(object), Some(state)) => {
-                Type::Object(Object { class: object.class, state: state.clone() })
-            }
-        };
-        Param {
-            name: Some(names::param(slot)),
-            before: self.type_expr(&param.before),
-            after: self.type_expr(&after),
-        }
-    }
-
-    fn type_expr(&self, ty: &Type) -> TypeExpr {
-        match ty {
-            Type::Base(base) => TypeExpr::Base(*base),
-            Type::Object(Object { class, state }) => {
-                let Interface { protocol, methods, .. } = &self.classes[class.0];
-                TypeExpr::Object(
-                    names::class(class.0),
-                    protocol.usage(state, &|point| names::method(methods[point.0])),
-                )
-            }
-        }
+        self.classes[own].signatures.push(Rc::new(signature));
+        draft.methods.push((body, between));
+        draft.methods.len() - 1
     }
 }

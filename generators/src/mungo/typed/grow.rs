@@ -39,12 +39,14 @@ struct Grower<'a, 'b> {
     protocol: Protocol,
     /// Whether a branch may repeat a method.
     repeats: bool,
+    /// Whether a method may borrow a part that overlaps its receiver.
+    overlaps: bool,
 }
 
 impl Protocol {
-    /// A usage with about `size` methods.
-    pub(super) fn random(input: &mut Unstructured<'_>, size: usize) -> Self {
-        let mut grower = Grower { repeats: input.chance(12), input, protocol: Self::default() };
+    /// A usage with about `size` methods. With `overlaps`, some may borrow the very part that they run on.
+    pub(super) fn random(input: &mut Unstructured<'_>, size: usize, overlaps: bool) -> Self {
+        let mut grower = Grower { repeats: input.chance(12), overlaps, input, protocol: Self::default() };
         grower.usage(size, Scope::default());
         grower.protocol
     }
@@ -126,7 +128,7 @@ impl Grower<'_, '_> {
     }
 
     fn branch(&mut self, size: usize, scope: Scope<'_>) -> Point {
-        self.add(|this, _| {
+        self.add(|this, here| {
             let wide = if scope.exits < scope.recs.len() { 6 } else { 2 };
             let count = this.input.weighted(&[(1, 6), (2, wide), (3, 1)]).unwrap_or(1);
             let (mut arms, mut left) = (SmallVec::<[Arm; 3]>::new(), size.saturating_sub(count));
@@ -139,7 +141,8 @@ impl Grower<'_, '_> {
                 let next = this.continuation(share, if index == way_out { scope } else { scope.free() });
                 arms.push(Arm { next, role: twin.map_or(Role::Plain, Role::Twin) });
             }
-            if let Some(side) = scope.beside.filter(|_| this.input.chance(15)) {
+            let own = (this.overlaps && this.input.chance(25)).then(|| [here, Point(0)][this.input.below(2)]);
+            if let Some(side) = own.or_else(|| scope.beside.filter(|_| this.input.chance(15))) {
                 arms.push(Arm { next: this.usage(0, scope.free()), role: Role::Borrows(side) });
             }
             Node::Branch(arms)

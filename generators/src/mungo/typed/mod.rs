@@ -10,6 +10,7 @@ mod calls;
 mod class;
 mod grow;
 mod protocol;
+mod signature;
 mod steer;
 mod values;
 
@@ -51,12 +52,26 @@ pub(super) enum Lapse {
     Planning,
     /// To return `bool` from a method that opens a choice.
     Answering,
+    /// To continue a loop only with the types at its label.
+    Jumping,
 }
 
 impl Lapse {
-    pub(super) const ALL: [Self; 10] = {
+    pub(super) const ALL: [Self; 11] = {
         use Lapse::*;
-        [Clearing, Ownership, Wholeness, Disjointness, Tail, Asking, Steering, Lending, Planning, Answering]
+        [
+            Clearing,
+            Ownership,
+            Wholeness,
+            Disjointness,
+            Tail,
+            Asking,
+            Steering,
+            Lending,
+            Planning,
+            Answering,
+            Jumping,
+        ]
     };
 }
 
@@ -189,12 +204,14 @@ struct Builder<'a, 'b> {
     sides: Vec<Name>,
     env: Env,
     calls: usize,
+    /// How many loops the code being built is in.
+    depth: usize,
     too_large: bool,
 }
 
 /// A program that is well typed unless there is a `lapse`.
 pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Result<Program, Discard> {
-    let count = input.weighted(&[(1, 5), (2, 5), (3, 1)]).unwrap_or(1);
+    let count = input.weighted(&[(1, 4), (2, 5), (3, 2)]).unwrap_or(1);
     let (classes, sorts, usable, sides, env) = Default::default();
     let mut builder = Builder {
         input,
@@ -206,6 +223,7 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
         sides,
         env,
         calls: 0,
+        depth: 0,
         too_large: false,
     };
     let mut classes: Vec<_> = (0..count).map(|_| Rc::new(builder.class())).collect();
@@ -222,9 +240,11 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
 impl Builder<'_, '_> {
     /// Whether to neglect `duty` here.
     fn neglects(&mut self, duty: Lapse) -> bool {
-        // Some duties come up so often that neglecting half would leave nothing nearly right.
+        // Some duties come up so often that the lapse would always be in the first method.
         let percent = if matches!(duty, Lapse::Steering | Lapse::Planning) { 20 } else { 60 };
-        let neglects = self.lapse == Some(duty) && self.input.chance(percent);
+        // Most mistakes are made in one place, but these need a method and its caller to agree.
+        let due = !self.lapsed || matches!(duty, Lapse::Wholeness | Lapse::Disjointness);
+        let neglects = self.lapse == Some(duty) && due && self.input.chance(percent);
         self.lapsed |= neglects;
         neglects
     }

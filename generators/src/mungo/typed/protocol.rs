@@ -35,7 +35,7 @@ pub(super) enum Role {
     Plain,
     /// It has the method of the arm that leads to this point.
     Twin(Point),
-    /// It borrows this earlier side of an object of its own class. No client has to call it.
+    /// It borrows the part at this point of an object of its own class. No client has to call it.
     Borrows(Point),
 }
 
