@@ -25,8 +25,8 @@ pub(super) fn once(program: &Program, input: &mut Unstructured<'_>) -> Option<Pr
     let mut editor = Editor { input, program, class, method: class.methods.get(number)? };
     let mut method = editor.method.clone();
     match editor.input.below(20) {
-        0..=13 => method.body = editor.body()?,
-        14..=16 => editor.signature(&mut method)?,
+        0..=11 => method.body = editor.body()?,
+        12..=16 => editor.signature(&mut method)?,
         _ => {
             let usage = editor.usage(class, &class.usage)?;
             return Some(with_class(program, index, |class| class.usage = usage));
@@ -95,8 +95,9 @@ impl<'a> Editor<'a, '_> {
             5 => statements.push(self.any_statement()?),
             6 => statements[at] = self.any_statement()?,
             7 => {
-                let looped = Expr::sequence(statements.split_off(at));
-                statements.push(Kind::Loop(names::label(self.input.below(2)), looped).into());
+                let end = if self.input.chance(50) { at } else { last };
+                let looped = Expr::sequence(statements.drain(at..=end));
+                statements.insert(at, Kind::Loop(names::label(self.input.below(2)), looped).into());
             }
             _ => statements[at] = self.statement(&statements[at])?,
         }
@@ -113,6 +114,10 @@ impl<'a> Editor<'a, '_> {
             (Kind::If(call, arms), 1) => Kind::Seq(Kind::Call(call).into(), self.input.pick(&arms)?.clone()),
             (Kind::If(call, arms), _) => Kind::If(self.call(&call)?, arms),
             (Kind::Assign(_, part) | Kind::Loop(_, part), 0) => return Some(part),
+            (Kind::Loop(label, body), 1) => Kind::Loop(
+                label,
+                Expr::sequence(body.statements().cloned().chain([self.any_statement()?]).collect::<Vec<_>>()),
+            ),
             (Kind::Assign(_, value), _) => Kind::Assign(self.any_field()?, value),
             (Kind::Loop(_, body), _) => Kind::Loop(names::label(self.input.below(3)), body),
             (Kind::Continue(_), _) => Kind::Continue(names::label(self.input.below(3))),
@@ -138,10 +143,12 @@ impl<'a> Editor<'a, '_> {
     }
 
     fn signature(&mut self, method: &mut Method) -> Option<()> {
-        let slot = *self.input.pick(&Slot::BOTH)?;
+        let declared = method.params.iter().filter(|param| param.name.is_some()).count();
+        let edit = if declared == 0 { [0, 3][self.input.below(2)] } else { self.input.below(7) };
+        let slot = Slot::BOTH[self.input.below(if edit == 0 { 2 } else { declared })];
         let (base, param) =
             (TypeExpr::Base(*self.input.pick(&Base::ALL)?), &mut method.params[slot as usize]);
-        match self.input.below(7) {
+        match edit {
             0 => {
                 *param = Param { name: Some(names::param(slot)), before: base.clone(), after: base };
                 method.params[0].name = Some(names::param(Slot::First));

@@ -31,8 +31,8 @@ impl Generator<Mungo> for Programs {
         if strategy != Strategy::NearMiss {
             return typed::program(input, None);
         }
-        if input.chance(60) {
-            let lapse = input.pick(&typed::Lapse::ALL).copied();
+        if input.chance(55) {
+            let lapse = input.weighted(&typed::Lapse::SHARES);
             return (1..TRIES).fold(typed::program(input, lapse), |made, _| {
                 made.or_else(|_| typed::program(input, lapse))
             });
@@ -45,7 +45,7 @@ impl Generator<Mungo> for Programs {
     }
 
     fn mix(&self) -> &[(Strategy, u32)] {
-        &[(Strategy::Typed, 2), (Strategy::NearMiss, 3)]
+        &[(Strategy::Typed, 1), (Strategy::NearMiss, 3)]
     }
 
     fn input_bytes(&self) -> usize {

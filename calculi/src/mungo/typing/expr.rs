@@ -43,6 +43,17 @@ pub struct Memo {
     pub copies_only: bool,
 }
 
+impl Memo {
+    /// Swaps `env` for the equal one in which `expr` was typed, if there is one. Comparing two
+    /// environments skips what they share, so this keeps the next comparison short.
+    pub fn share(&self, arm: Point, expr: &Expr, env: &mut Env) {
+        if let Some((_, before, _)) = self.known.get(&(arm, expr.id())).filter(|(_, before, _)| before == env)
+        {
+            env.clone_from(before);
+        }
+    }
+}
+
 /// Types the terms of one method.
 pub struct Typer<'a> {
     pub(super) tables: &'a Tables,

@@ -89,8 +89,10 @@ impl ClassTyper<'_> {
         match *usages.shape(point) {
             Shape::Branch(ref arms) => {
                 rules.apply(&TCBr);
-                let mut ending = None;
-                for &(method, arm) in arms {
+                // In order of writing, so that no result depends on how names happen to be numbered.
+                let (mut arms, mut ending) = (arms.clone(), None);
+                arms.sort_unstable_by_key(|&(_, arm)| arm);
+                for (method, arm) in arms {
                     let after = self.method(method, arm, &fields, usages.span(point))?;
                     let this = self.usage(arm, after)?;
                     ending = self.join(&TCBr::same_fields, usages.span(point), ending, this)?;

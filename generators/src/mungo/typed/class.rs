@@ -40,11 +40,11 @@ struct Lane {
 
 impl Builder<'_, '_> {
     pub(super) fn class(&mut self) -> Class {
-        let size = self.input.between(1, if self.classes.is_empty() { 6 } else { 4 });
+        let size = self.input.between(1, if self.classes.is_empty() { 6 } else { 5 });
         let overlaps = self.neglects(Lapse::Disjointness);
         let protocol = Protocol::random(self.input, size, overlaps);
         let mut draft = self.draft(protocol);
-        for _ in 0..self.input.below(3) {
+        for _ in 0..self.input.weighted(&[(0, 1), (1, 3), (2, 2)]).unwrap_or(0) {
             let class = self.input.chance(80).then(|| self.earlier_class()).flatten();
             let sort = class.map_or_else(|| Sort::Base(self.base()), Sort::Class);
             draft.lasting.push(self.lasting(&draft.protocol, sort));
@@ -58,7 +58,9 @@ impl Builder<'_, '_> {
         let mut draft = self.draft(Protocol::once());
         (self.env, self.usable, self.sides) = Default::default();
         let mut body = Block::default();
-        self.create(ClassId(self.own_class().0 - 1), &mut body);
+        for _ in 0..self.input.between(1, 2) {
+            self.create(ClassId(self.own_class().0 - 1), &mut body);
+        }
         let size = self.input.between(1, 8);
         self.statements(size, &[], &mut body);
         for name in self.usable.clone() {
@@ -111,6 +113,10 @@ impl Builder<'_, '_> {
         let (mut same, mut owned) = (UnionFind::<usize>::new(count + 1), vec![false; count]);
         let last = Point(count);
         let mut pending = vec![(Point(0), last)];
+        let leaves: Vec<_> =
+            (0..count).filter(|&at| matches!(protocol.nodes[at], Node::End | Node::Var(_))).collect();
+        let astray = matches!(sort, Sort::Class(_)) && leaves.len() > 1 && self.neglects(Lapse::Planning);
+        let loose = astray.then(|| self.input.pick(&leaves).copied()).flatten();
         while let Some((point, ending)) = pending.pop() {
             owned[point.0] = true;
             let mut next = |from: Point, to: Point, ending| {
@@ -118,8 +124,7 @@ impl Builder<'_, '_> {
                 pending.push((to, ending));
             };
             match *protocol.node(point) {
-                Node::End | Node::Var(_)
-                    if matches!(sort, Sort::Class(_)) && self.neglects(Lapse::Planning) => {}
+                _ if loose == Some(point.0) => {}
                 Node::End => _ = same.union(point.0, ending.0),
                 Node::Var(binder) => _ = same.union(point.0, binder.0),
                 Node::Rec(body) => next(point, body, ending),
@@ -140,7 +145,7 @@ impl Builder<'_, '_> {
         let mut types = vec![None; count + 1];
         if let Sort::Class(class) = sort {
             for root in (0..=count).filter(|&root| same.find(root) == root && !same.equiv(root, 0)) {
-                if self.input.chance(75) {
+                if self.input.chance(75) || loose.is_some_and(|leaf| same.equiv(root, leaf)) {
                     let ends = same.equiv(root, last.0) || self.input.chance(15);
                     let state = if ends { State::End } else { self.protocol(class).wander(self.input) };
                     types[root] = Some(Object { class, state });

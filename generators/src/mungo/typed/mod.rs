@@ -57,22 +57,20 @@ pub(super) enum Lapse {
 }
 
 impl Lapse {
-    pub(super) const ALL: [Self; 11] = {
-        use Lapse::*;
-        [
-            Clearing,
-            Ownership,
-            Wholeness,
-            Disjointness,
-            Tail,
-            Asking,
-            Steering,
-            Lending,
-            Planning,
-            Answering,
-            Jumping,
-        ]
-    };
+    /// Each, with its share of the near misses. A duty that many rules rely on has more.
+    pub(super) const SHARES: [(Self, u32); 11] = [
+        (Self::Clearing, 3),
+        (Self::Ownership, 3),
+        (Self::Wholeness, 2),
+        (Self::Disjointness, 2),
+        (Self::Tail, 2),
+        (Self::Asking, 2),
+        (Self::Steering, 4),
+        (Self::Lending, 1),
+        (Self::Planning, 8),
+        (Self::Answering, 1),
+        (Self::Jumping, 2),
+    ];
 }
 
 /// A class, by its place in the program.
@@ -211,7 +209,9 @@ struct Builder<'a, 'b> {
 
 /// A program that is well typed unless there is a `lapse`.
 pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Result<Program, Discard> {
-    let count = input.weighted(&[(1, 4), (2, 5), (3, 2)]).unwrap_or(1);
+    // These duties are about objects in the fields of a class other than `main`.
+    let alone = if matches!(lapse, Some(Lapse::Planning | Lapse::Ownership)) { 0 } else { 4 };
+    let count = input.weighted(&[(1, alone), (2, 5), (3, 2)]).unwrap_or(1);
     let (classes, sorts, usable, sides, env) = Default::default();
     let mut builder = Builder {
         input,
@@ -240,8 +240,8 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
 impl Builder<'_, '_> {
     /// Whether to neglect `duty` here.
     fn neglects(&mut self, duty: Lapse) -> bool {
-        // Some duties come up so often that the lapse would always be in the first method.
-        let percent = if matches!(duty, Lapse::Steering | Lapse::Planning) { 20 } else { 60 };
+        // Steering comes up so often that the lapse would always be in the first method.
+        let percent = if duty == Lapse::Steering { 20 } else { 60 };
         // Most mistakes are made in one place, but these need a method and its caller to agree.
         let due = !self.lapsed || matches!(duty, Lapse::Wholeness | Lapse::Disjointness);
         let neglects = self.lapse == Some(duty) && due && self.input.chance(percent);

@@ -12,7 +12,7 @@ use soundstep_calculi::mungo::semantics::small_step::{Machine, Term};
 use soundstep_calculi::mungo::semantics::{Location, Value};
 use soundstep_calculi::mungo::syntax::{Call, Ref};
 use soundstep_calculi::mungo::tables::Member;
-use soundstep_calculi::mungo::types::{Env, Place, Type};
+use soundstep_calculi::mungo::types::{Env, Fields, Place, Type};
 use soundstep_calculi::mungo::typing::{Memo, Split, Typed};
 use soundstep_calculi::mungo::usage::{Path, Point, State, disjoint};
 use soundstep_harness::{Premise, Property, Rules, Violation};
@@ -282,8 +282,11 @@ impl<'a> Configuration<'a> {
 
     /// The typing of what is in the hole.
     fn focus(&mut self, machine: &Machine<'_>, property: &'static Property) -> Verdict<Typed> {
-        let env = self.top.env.clone();
         let Activation { member, arm, .. } = self.top;
+        if let (Term::Expr(expr), Fields::Node(..)) = (&machine.focus, &self.top.env.fields) {
+            self.memo.share(arm, expr, &mut self.top.env);
+        }
+        let env = self.top.env.clone();
         let typed = match &machine.focus {
             Term::Value(value) => Ok(Typed::new(self.type_of(value, None), env)),
             Term::Expr(expr) => {
