@@ -15,7 +15,7 @@ use soundstep_harness::{Discard, Draw, Generator, Oracle, Strategy};
 /// How many edits of one program a near miss tries. Most are rejected, and cost less than a new program.
 const EDITS: usize = 6;
 /// How many programs a near miss makes, to find one with a place for its lapse.
-const TRIES: usize = 4;
+const TRIES: usize = 8;
 
 /// The source of Mungo programs.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,7 +38,7 @@ impl Generator<Mungo> for Programs {
             });
         }
         // Taken first, as a large program spends all the rest.
-        let mut edits = Unstructured::new(input.bytes(input.len() / 32).unwrap_or_default());
+        let mut edits = Unstructured::new(input.bytes(input.len() / 40).unwrap_or_default());
         let program = typed::program(input, None)?;
         let mut edited = (0..EDITS).filter_map(|_| edit::once(&program, &mut edits));
         edited.find(|it| oracle.accepts(it)).ok_or(Discard::because("no edit of the program is well typed"))
@@ -49,7 +49,7 @@ impl Generator<Mungo> for Programs {
     }
 
     fn input_bytes(&self) -> usize {
-        3072
+        4096
     }
 
     fn fuel(&self) -> u64 {

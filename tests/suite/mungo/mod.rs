@@ -27,7 +27,7 @@ fn outcome_with(switch: &str, source: &str, checks: Checks) -> String {
         (_, Some(erratum)) => set.with_erratum(erratum),
         _ => set.with_mutant(catalogue.mutant(switch).expect(switch)),
     });
-    let plan = Plan { checks, ..Plan::new(2_000_000) };
+    let plan = Plan { checks, ..Plan::new(300_000) };
     match engine.parse(source).unwrap().and_then(|program| engine.run(&program, &rules, plan)) {
         Err(rejection) => match rejection.ground() {
             Ground::Premise(premise) => format!("rejected by {}", catalogue.id(premise)),

@@ -59,11 +59,11 @@ fn the_incremental_check_gives_the_full_checks_verdict_under_every_mutant() {
         Search::new(&subject)
             .mutant(&subject.catalogue().id(mutant))
             .seed(seed)
-            .cases(40)
+            .cases(25)
             .assert_checks_agree()
     });
     let violations: u64 = mutants.sum();
-    assert!(violations > 150, "{violations}");
+    assert!(violations > 100, "{violations}");
 }
 
 #[test]

@@ -1,8 +1,7 @@
-//! Classes: a type for each field at each point of the usage, and methods that lead between them.
+//! Classes: a usage, and methods that lead the fields from their types at one point to those at the next.
 
 use std::rc::Rc;
 
-use petgraph::unionfind::UnionFind;
 use soundstep_calculi::mungo::constant::Base;
 use soundstep_calculi::mungo::syntax::{
     self, Class, ClassName, Expr, Field, Method, MethodName, Param, Slot,
@@ -10,18 +9,10 @@ use soundstep_calculi::mungo::syntax::{
 
 use soundstep_harness::{Draw, Span};
 
-use super::protocol::{Arm, Node, Point, Protocol, Role, State};
-use super::{Block, Builder, ClassId, Env, Interface, Lapse, Name, Object, Signature, Sort, Type};
+use super::lasting::Lasting;
+use super::protocol::{Arm, Node, Point, Protocol, Role};
+use super::{Block, Builder, ClassId, Env, Interface, Lapse, Name, Signature, Sort, Type};
 use crate::mungo::names;
-
-/// A field that keeps its value between calls. All others are null between calls, or of a base type.
-struct Lasting {
-    name: Name,
-    /// Whether the side that each point is on owns it.
-    owned: Vec<bool>,
-    /// What it holds at each point.
-    held: Vec<Option<Object>>,
-}
 
 /// The class being built.
 struct Draft {
@@ -105,55 +96,6 @@ impl Builder<'_, '_> {
             },
         );
         Class { name, span: Span::NONE, usage, fields: fields.collect(), methods: methods.collect() }
-    }
-
-    /// A new field, with one type for all the points that no method comes between.
-    fn lasting(&mut self, protocol: &Protocol, sort: Sort) -> Lasting {
-        let count = protocol.nodes.len();
-        let (mut same, mut owned) = (UnionFind::<usize>::new(count + 1), vec![false; count]);
-        let last = Point(count);
-        let mut pending = vec![(Point(0), last)];
-        let leaves: Vec<_> =
-            (0..count).filter(|&at| matches!(protocol.nodes[at], Node::End | Node::Var(_))).collect();
-        let astray = matches!(sort, Sort::Class(_)) && leaves.len() > 1 && self.neglects(Lapse::Planning);
-        let loose = astray.then(|| self.input.pick(&leaves).copied()).flatten();
-        while let Some((point, ending)) = pending.pop() {
-            owned[point.0] = true;
-            let mut next = |from: Point, to: Point, ending| {
-                same.union(from.0, to.0);
-                pending.push((to, ending));
-            };
-            match *protocol.node(point) {
-                _ if loose == Some(point.0) => {}
-                Node::End => _ = same.union(point.0, ending.0),
-                Node::Var(binder) => _ = same.union(point.0, binder.0),
-                Node::Rec(body) => next(point, body, ending),
-                Node::Choice(arms) => arms.into_iter().for_each(|arm| next(point, arm, ending)),
-                Node::Branch(ref arms) => arms.iter().for_each(|arm| {
-                    next(if let Role::Twin(first) = arm.role { first } else { arm.next }, arm.next, ending);
-                }),
-                Node::Par(sides, after) => {
-                    let owner = self.input.below(2);
-                    next(point, sides[owner], after);
-                    if matches!(sort, Sort::Class(_)) && self.neglects(Lapse::Ownership) {
-                        next(point, sides[1 - owner], point);
-                    }
-                    next(after, after, ending);
-                }
-            }
-        }
-        let mut types = vec![None; count + 1];
-        if let Sort::Class(class) = sort {
-            for root in (0..=count).filter(|&root| same.find(root) == root && !same.equiv(root, 0)) {
-                if self.input.chance(75) || loose.is_some_and(|leaf| same.equiv(root, leaf)) {
-                    let ends = same.equiv(root, last.0) || self.input.chance(15);
-                    let state = if ends { State::End } else { self.protocol(class).wander(self.input) };
-                    types[root] = Some(Object { class, state });
-                }
-            }
-        }
-        let held = (0..count).map(|point| types[same.find(point)].clone()).collect();
-        Lasting { name: self.declare(sort), owned, held }
     }
 
     fn lane(&self, draft: &Draft) -> Lane {

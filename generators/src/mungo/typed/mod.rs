@@ -9,6 +9,7 @@ mod body;
 mod calls;
 mod class;
 mod grow;
+mod lasting;
 mod protocol;
 mod signature;
 mod steer;
@@ -59,7 +60,7 @@ pub(super) enum Lapse {
 impl Lapse {
     /// Each, with its share of the near misses. A duty that many rules rely on has more.
     pub(super) const SHARES: [(Self, u32); 11] = [
-        (Self::Clearing, 3),
+        (Self::Clearing, 4),
         (Self::Ownership, 3),
         (Self::Wholeness, 2),
         (Self::Disjointness, 2),
@@ -209,8 +210,9 @@ struct Builder<'a, 'b> {
 
 /// A program that is well typed unless there is a `lapse`.
 pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Result<Program, Discard> {
-    // These duties are about objects in the fields of a class other than `main`.
-    let alone = if matches!(lapse, Some(Lapse::Planning | Lapse::Ownership)) { 0 } else { 4 };
+    // These duties are about objects in the fields of a class that is neither the first nor `main`.
+    let of_fields = matches!(lapse, Some(Lapse::Planning | Lapse::Ownership));
+    let alone = if of_fields { 0 } else { 4 };
     let count = input.weighted(&[(1, alone), (2, 5), (3, 2)]).unwrap_or(1);
     let (classes, sorts, usable, sides, env) = Default::default();
     let mut builder = Builder {
@@ -227,7 +229,9 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
         too_large: false,
     };
     let mut classes: Vec<_> = (0..count).map(|_| Rc::new(builder.class())).collect();
-    classes.push(Rc::new(builder.main()));
+    if builder.lapsed || !of_fields {
+        classes.push(Rc::new(builder.main()));
+    }
     if builder.too_large {
         return Err(Discard::because("the program grew too large"));
     }
