@@ -155,8 +155,27 @@ fn repeated_methods_on_many_objects_are_not_tried_in_every_combination() {
     let each = |part: &str| (0..60).map(|index| part.replace('#', &index.to_string())).collect::<String>();
     let start = each("f# = new F; f#.go(); ") + &each("f#.b(); ");
     assert_eq!(outcome(&program(fork, &each("F f# "), &format!("{start}print(1)"))), "prints 1");
+    let moved = each("f# = new F; f#.go(); g# = (unit; f#); ") + &each("g#.b(); ") + "print(2)";
+    assert_eq!(outcome(&program(fork, &each("F f# F g# "), &moved)), "prints 2");
     assert_eq!(
         outcome(&program(fork, &each("F f# "), &format!("{start}f59.a()"))),
         "rejected by Call.allowed"
     );
+}
+
+#[test]
+fn a_repeated_method_is_resolved_by_whatever_later_needs_its_object() {
+    let fork = "class F[{go; {a; end} go; end}] { void go() { unit } void a() { unit } }";
+    let giver = "class G[{give; end}] { F f F[end] give() { f = new F; f.go(); f } }";
+    for body in [
+        "f.go(); f; unit",
+        "f.go(); g = f; g = null",
+        "f.go(); g = new F; g.go(); g.a(); q = new Ask; if (q.ask(b)) { g = null; f } else { f = null; g }; unit",
+    ] {
+        assert_eq!(
+            outcome(&program(&format!("{fork} {giver}"), "F f F g", &format!("f = new F; {body}"))),
+            "prints",
+            "{body}"
+        );
+    }
 }

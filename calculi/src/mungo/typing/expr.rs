@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use soundstep_harness::{Judgment, Premise, Rules, Span};
 
-use super::guide::{Guide, Question, Site};
+use super::guide::{self, Guide, Question, Site};
 use super::rules::*;
 use crate::mungo::constant::{Base, Operator};
 use crate::mungo::errata::{T5, T6};
@@ -144,7 +144,7 @@ impl<'a> Typer<'a> {
     fn seq(&mut self, first: &Expr, env: Env) -> Judgment<Option<Env>> {
         self.rules.apply(&Seq);
         let Typed { ty, env } = self.expr(first, env)?;
-        self.ask(&Seq::terminated, None, first.span(), ty.terminated(), || {
+        self.ask(&Seq::terminated, self.source(ty, first), first.span(), ty.terminated(), || {
             format!("it is {}", self.tables.show(ty))
         })?;
         Ok(env)
@@ -165,7 +165,8 @@ impl<'a> Typer<'a> {
         }
         let [yes, no] = envs;
         let (yes, no) = (self.expr(&arms[0], yes)?, self.expr(&arms[1], no)?);
-        self.ask(&If::same_type, None, span, yes.ty == no.ty, || {
+        let about = self.source(yes.ty, &arms[0]).or_else(|| self.source(no.ty, &arms[1]));
+        self.ask(&If::same_type, about, span, yes.ty == no.ty, || {
             format!("they have {} and {}", self.tables.show(yes.ty), self.tables.show(no.ty))
         })?;
         if let (Some(yes), Some(no)) = (&yes.env, &no.env) {
@@ -247,7 +248,7 @@ impl<'a> Typer<'a> {
             _ => false,
         };
         let name = || tables.text(field.0);
-        self.ask(&Fld::agree, None, span, agrees, || {
+        self.ask(&Fld::agree, Some(place), span, agrees, || {
             format!("`{}` cannot hold {}", name(), tables.show(ty))
         })?;
         let Some(mut env) = env else { return Ok(Typed { ty: Type::VOID, env }) };
@@ -300,6 +301,11 @@ impl<'a> Typer<'a> {
         Ok(Typed { ty, env: right.env })
     }
 
+    /// A name whose picks could give `expr` another type than `ty`.
+    pub(super) fn source(&self, ty: Type, expr: &Expr) -> Option<Place> {
+        matches!(ty, Type::Object(..) | Type::NONE).then(|| guide::source(self.member.class, expr)).flatten()
+    }
+
     /// Where Γ binds a name.
     pub(super) fn place(&self, name: Ref, span: Span) -> Judgment<Place> {
         self.guide.about(None);
@@ -308,7 +314,7 @@ impl<'a> Typer<'a> {
         })
     }
 
-    /// Asks for a premise about the type of `name`, or of a value.
+    /// Asks for a premise about the type of `name`, or one that no pick can change.
     #[inline]
     pub(super) fn ask(
         &self,

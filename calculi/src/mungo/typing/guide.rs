@@ -1,23 +1,24 @@
 //! What the typing rules leave open: the successor that Call takes when a branch repeats a method.
 //!
 //! A class is well typed if some picks give a derivation. A pick changes only the type of its
-//! receiver, and of the names that the object moves to. So each name has a search of its own, the
-//! names that objects move between share one, and n independent objects cost n searches and not 2ⁿ.
+//! receiver, and of the names that the object moves to. So each group of names that objects move
+//! between has a search of its own, and n independent objects cost n searches and not 2ⁿ.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::{Judgment, Limit, Rejection};
 
-use crate::mungo::syntax::{Call, Kind, Operand, Ref};
+use crate::mungo::syntax::{Call, Expr, Kind, Operand, Ref, Slot};
 use crate::mungo::tables::ClassTable;
 use crate::mungo::types::Place;
 use crate::mungo::usage::Point;
 
 /// The most premises that the search for one class's picks may ask, after its first attempt.
-const EFFORT: Limit = Limit::new(200_000_000, "premises in the search over repeated methods");
+const EFFORT: Limit = Limit::new(30_000_000, "premises in the search over repeated methods");
 
 /// What is to be picked at a call.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -96,10 +97,9 @@ impl Odometer {
 /// The search for the picks of one class.
 pub(super) struct Search<'a> {
     class: &'a ClassTable,
-    /// The names that an object may move from or to.
-    moved: OnceCell<FxHashSet<Place>>,
-    /// The names in `moved` share the key `None`.
-    groups: RefCell<FxHashMap<Option<Place>, Odometer>>,
+    /// The groups of names that objects move between.
+    moves: OnceCell<UnionFind<usize>>,
+    groups: RefCell<FxHashMap<Option<usize>, Odometer>>,
     picks: RefCell<Picks>,
     subject: Cell<Option<Place>>,
     asked: Cell<usize>,
@@ -114,7 +114,7 @@ impl<'a> Search<'a> {
         mut attempt: impl FnMut(&Self) -> Judgment<()>,
     ) -> Judgment<()> {
         let (groups, picks, subject, asked) = Default::default();
-        let mut search = Self { class, moved: OnceCell::new(), groups, picks, subject, asked };
+        let mut search = Self { class, moves: OnceCell::new(), groups, picks, subject, asked };
         let (mut furthest, mut effort) = (None::<(usize, Rejection)>, 0);
         while let Err(rejection) = attempt(&search) {
             if search.groups.get_mut().is_empty() || matches!(rejection.ground(), Ground::Limit(_)) {
@@ -135,7 +135,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Says which name's type the next premise is about, or `None` for the type of a value.
+    /// Says which name's type the next premise is about, or `None` if no pick can change it.
     #[inline]
     pub(super) fn about(&self, name: Option<Place>) {
         self.subject.set(name);
@@ -154,27 +154,42 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn group(&self, name: Option<Place>) -> Option<Place> {
-        name.filter(|name| !self.moved.get_or_init(|| moved(self.class)).contains(name))
+    fn group(&self, name: Option<Place>) -> Option<usize> {
+        Some(self.moves.get_or_init(|| moves(self.class)).find(number(name?)))
     }
 }
 
-/// The names that are read, or assigned something whose type the declarations do not settle.
-fn moved(class: &ClassTable) -> FxHashSet<Place> {
-    let mut names = FxHashSet::default();
+fn number(name: Place) -> usize {
+    match name {
+        Place::Param(slot) => slot as usize,
+        Place::Field(field) => Slot::BOTH.len() + field.0 as usize,
+    }
+}
+
+/// A name whose value may be the value of `expr`. All such names are in one group.
+pub(super) fn source(class: &ClassTable, expr: &Expr) -> Option<Place> {
+    match expr.kind() {
+        Kind::Value(Operand::Ref(name)) => class.place(*name),
+        Kind::Seq(..) => source(class, expr.statements().last()?),
+        Kind::If(_, arms) => arms.iter().find_map(|arm| source(class, arm)),
+        _ => None,
+    }
+}
+
+/// Joins the names that an object may move between, and those that the arms of an `if` give.
+fn moves(class: &ClassTable) -> UnionFind<usize> {
+    let mut groups = UnionFind::new(Slot::BOTH.len() + class.decl.fields.len());
     for method in &class.decl.methods {
-        method.body.visit(&mut |expr| match expr.kind() {
-            Kind::Value(Operand::Ref(name)) => names.extend(class.place(*name)),
-            Kind::Assign(field, value)
-                if !matches!(
-                    value.kind(),
-                    Kind::New(_) | Kind::Call(_) | Kind::Value(Operand::Constant(_))
-                ) =>
-            {
-                names.extend(class.place(Ref::Field(*field)));
+        method.body.visit(&mut |expr| {
+            let linked = match expr.kind() {
+                Kind::Assign(field, value) => class.place(Ref::Field(*field)).zip(source(class, value)),
+                Kind::If(_, [yes, no]) => source(class, yes).zip(source(class, no)),
+                _ => None,
+            };
+            if let Some((one, other)) = linked {
+                groups.union(number(one), number(other));
             }
-            _ => {}
         });
     }
-    names
+    groups
 }

@@ -137,7 +137,7 @@ impl ClassTyper<'_> {
         let (signature, span) = (member.signature, member.decl.span);
         let mut typer = Typer::new(tables, rules, member, arm, Guide::Search(self.search), None);
         let body = typer.expr(&member.decl.body, Env { fields: fields.clone(), params: signature.before })?;
-        self.search.about(None);
+        self.search.about(typer.source(body.ty, &member.decl.body));
         rules.explained(&TCBr::result, span, body.ty == signature.result, || {
             format!("it has type {}, not {}", tables.show(body.ty), tables.show(signature.result))
         })?;

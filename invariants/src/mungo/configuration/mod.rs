@@ -340,8 +340,11 @@ impl<'a> Configuration<'a> {
             (Some(_), None) => {
                 Err(Violation::new(property, "the term can finish, where typing said that it cannot"))
             }
-            (None, _) => Ok(()),
-        }
+            (None, _) => return Ok(()),
+        }?;
+        // The two are equal, and the next typing shares more with this one.
+        self.holes[depth] = now;
+        Ok(())
     }
 }
 
