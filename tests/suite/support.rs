@@ -8,11 +8,32 @@ use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 use soundstep::Subject;
+use soundstep_harness::outcome::Ground;
+use soundstep_harness::rules::RuleSet;
+use soundstep_harness::{Rejection, Rules};
 use tempfile::TempDir;
 
 /// The built-in calculus of this name.
 pub fn subject(name: &str) -> Subject {
     soundstep::calculi().into_iter().find(|it| it.info().name == name).expect("a registered calculus")
+}
+
+/// The repaired rules for "", or those with the one erratum or mutant that `switch` names.
+pub fn rules(subject: &Subject, switch: &str) -> Rules {
+    let (catalogue, set) = (subject.catalogue(), RuleSet::default());
+    subject.rules(&match (switch, catalogue.erratum(switch)) {
+        ("", _) => set,
+        (_, Some(erratum)) => set.with_erratum(erratum),
+        _ => set.with_mutant(catalogue.mutant(switch).expect(switch)),
+    })
+}
+
+/// The premise that rejects a program, or else the message.
+pub fn refusal(subject: &Subject, rejection: &Rejection) -> String {
+    match rejection.ground() {
+        Ground::Premise(premise) => format!("rejected by {}", subject.catalogue().id(premise)),
+        _ => rejection.message(subject.catalogue()),
+    }
 }
 
 /// Bytes that depend on the seed alone.

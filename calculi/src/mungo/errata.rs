@@ -31,4 +31,5 @@ pub(super) const CAVEATS: &[&str] = &[
     "`published` leaves out T13 (WTH and WTP skip some parameters): runs start only from whole programs.",
     "`published` has the repairs of T7, T10, T11 and T12, which change what is accepted but break no theorem.",
     "Theorem 1 is not checked on a run that nests more than 10,000 evaluation contexts.",
+    "Where `explore` merges a run, Theorem 1 is checked on one way to finish it, of at most 2,000 steps.",
 ];

@@ -1,12 +1,14 @@
 //! Theorem 1: the big-step semantics repeats a finished run, with the same input and choices.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
+use rustc_hash::FxBuildHasher;
 use soundstep_calculi::mungo::errata::T2;
 use soundstep_calculi::mungo::semantics::big_step::{self, Evaluation};
 use soundstep_calculi::mungo::semantics::small_step::Machine;
 use soundstep_calculi::mungo::semantics::{Event, Halt, Runtime, Value, World};
+use soundstep_harness::run::{Choices, Plan};
 use soundstep_harness::{Limit, Run, Stop, Violation};
 
 use super::Equivalence;
@@ -15,9 +17,11 @@ use super::Equivalence;
 const MADE_UP_LINES: &[&str] = &["", "a"];
 /// The lines are kept for the second run.
 const INPUT: Limit = Limit::new(256 << 20, "bytes of input");
+/// How far a run that `explore` would merge is followed in search of its end.
+const STEPS_AHEAD: u64 = 2_000;
 
 /// A trace, as its length and a hash, so that a long run needs no more memory than a short one.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Digest {
     events: u64,
     hash: DefaultHasher,
@@ -31,7 +35,7 @@ impl Digest {
 }
 
 /// What the small-step run took from the world and gave to it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Transcript {
     kept: bool,
     choices: Vec<usize>,
@@ -50,6 +54,11 @@ impl Transcript {
     /// Records how deep the evaluation context is.
     pub(super) fn note_depth(&mut self, depth: usize) {
         self.depth = self.depth.max(depth);
+    }
+
+    /// Tells apart the runs that took different things from the world.
+    pub(super) fn fingerprint(&self) -> u64 {
+        FxBuildHasher.hash_one((&self.choices, &self.lines))
     }
 }
 
@@ -150,6 +159,27 @@ pub(super) fn check(
         if rules.as_printed(&T2) { " (T2 may be a slip of the OCR text, and not of the thesis)" } else { "" };
     Err(Violation::new(&Equivalence, format!("the small-step run ends, but the big-step one {how}{doubt}"))
         .into())
+}
+
+/// Whether the theorem fails once the run is finished by the first options, or else by random ones.
+///
+/// It speaks of a whole run. So two runs that meet in one state may yet differ on it.
+pub(super) fn fails_ahead(machine: &Machine<'_>, transcript: &Transcript, steps: u64) -> bool {
+    let finish = |choices| {
+        let (mut machine, mut transcript) = (machine.clone(), transcript.clone());
+        let mut run = Run::new(machine.runtime.rules, Plan { choices, ..Plan::new(STEPS_AHEAD) });
+        for _ in 0..STEPS_AHEAD {
+            while machine.descend() {}
+            transcript.note_depth(machine.context.len());
+            if let Some(value) = machine.result() {
+                return Some(check(&machine, value, &transcript, steps + STEPS_AHEAD));
+            }
+            machine.step(&mut Live::new(&mut run, &mut transcript)).ok()?;
+        }
+        None
+    };
+    let verdict = [Choices::Given(Vec::new()), Choices::Random(steps)].into_iter().find_map(finish);
+    matches!(verdict, Some(Err(Stop::Violation(_))))
 }
 
 fn difference(machine: &Machine<'_>, value: &Value, big: &Evaluation) -> Option<String> {

@@ -10,6 +10,11 @@ use soundstep_calculi::mungo::syntax::MethodName;
 use soundstep_calculi::mungo::tables::ClassTable;
 use soundstep_calculi::mungo::types::{FieldIndex, Fields};
 use soundstep_calculi::mungo::usage::{Form, Point, Shape, Side, State, Usages};
+use soundstep_harness::Limit;
+
+/// Lanes are never freed, and an object has two for each parallel in its class.
+pub(super) const LANES: Limit =
+    Limit::new(32_000_000, "objects and sides of their parallels in a checked run");
 
 /// The whole of an object, or one side of one parallel in the usage of its class.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -111,11 +111,19 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
     let full = run.checks() == Checks::Full;
     let mut typed = derivation.map(|it| Configuration::initial(it, &machine, full)).transpose()?;
     let mut transcript = Transcript::new(typed.is_some());
+    let mut unmerged = false;
     rules.tested(&Progress);
     loop {
         machine.runtime.heap.settle();
         if run.observed() {
-            run.reach(|| view::key(&machine, typed.as_ref()))?;
+            let key = || view::key(&machine, typed.as_ref());
+            if !unmerged && let Err(merged) = run.reach(key) {
+                unmerged = typed.is_some() && equivalence::fails_ahead(&machine, &transcript, run.steps());
+                unmerged.then_some(()).ok_or(merged)?;
+            }
+            if unmerged {
+                run.reach(|| format!("{}{:x}", key(), transcript.fingerprint()))?;
+            }
         }
         while machine.descend() {
             typed.as_mut().map(|typed| typed.descend(&machine)).transpose()?;
@@ -142,6 +150,7 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
             features::note(&machine, &redex, typed.split());
             let checked = trace::check(&machine, &before, event.as_ref());
             checked.and_then(|()| typed.step(&machine, &redex)).map_err(|violation| violation.by(rule))?;
+            typed.within_limit()?;
         }
     }
     let value = machine.result().unwrap_or(&Value::UNIT);

@@ -8,7 +8,6 @@ mod theorems;
 
 use soundstep_calculi::babelsberg::Babelsberg;
 use soundstep_generators::babelsberg::Programs;
-use soundstep_harness::rules::RuleSet;
 use soundstep_harness::run::{Plan, Ran};
 use soundstep_harness::{Stop, Subject};
 use soundstep_invariants::babelsberg::Theorems;
@@ -17,19 +16,9 @@ fn subject() -> Subject {
     Subject::new(Babelsberg, Theorems, Programs)
 }
 
-/// The rules with one erratum or mutant, or the repaired rules for "".
-fn rule_set(subject: &Subject, switch: &str) -> RuleSet {
-    let catalogue = subject.catalogue();
-    match (switch, catalogue.erratum(switch)) {
-        ("", _) => RuleSet::default(),
-        (_, Some(erratum)) => RuleSet::default().with_erratum(erratum),
-        _ => RuleSet::default().with_mutant(catalogue.mutant(switch).expect(switch)),
-    }
-}
-
 fn run_under(switch: &str, source: &str) -> Ran {
     let subject = subject();
-    let rules = subject.rules(&rule_set(&subject, switch));
+    let rules = crate::support::rules(&subject, switch);
     let program = subject.engine().parse(source).unwrap().expect(source);
     subject.engine().run(&program, &rules, Plan::new(1_000_000)).unwrap()
 }

@@ -10,7 +10,7 @@ use soundstep_harness::run::Plan;
 use soundstep_harness::{Checks, Draw, Run, Stop};
 use soundstep_invariants::babelsberg::run_with;
 
-use super::{problems, rule_set, subject};
+use super::{problems, subject};
 
 /// Rules that leave the solver more and more free to change shapes.
 const SWITCHES: [&str; 6] = ["", "", "", "STAYREF.weak", "E-OP.equal-on-references", "S-ASGN.one-phase"];
@@ -45,7 +45,7 @@ fn contested(program: fn(u64) -> Program) -> impl Iterator<Item = (Problem, Stri
     let subject = subject();
     (0..).flat_map(move |seed| {
         let (program, switch) = (program(seed), SWITCHES[seed as usize % SWITCHES.len()]);
-        let posed = problems::posed(&program, &subject.rules(&rule_set(&subject, switch)), seed);
+        let posed = problems::posed(&program, &crate::support::rules(&subject, switch), seed);
         let posed = posed.into_iter().enumerate().filter(|(_, problem)| problems::contested(problem));
         posed.map(move |(index, problem)| (problem, format!("solve {index} under {switch:?} of\n{program}")))
     })

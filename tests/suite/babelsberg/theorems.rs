@@ -8,7 +8,7 @@ use soundstep_harness::run::{Choices, Plan};
 use soundstep_harness::subject::Program;
 use soundstep_harness::{Checks, Stop};
 
-use super::{ending, problems, rule_set, run_under, subject};
+use super::{ending, problems, run_under, subject};
 
 fn witness(name: &str) -> String {
     std::fs::read_to_string(format!("{}/tests/witnesses/babelsberg/{name}.bbb", env!("CARGO_MANIFEST_DIR")))
@@ -120,7 +120,7 @@ fn incremental_checks_give_the_verdict_of_full_ones_and_find_every_switch_that_d
     let catalogue = subject.catalogue();
     let mutants = catalogue.mutants().map(|mutant| catalogue.id(mutant));
     for switch in ["", "B1", "B2", "B3"].map(str::to_owned).into_iter().chain(mutants) {
-        let (rules, mut violations) = (subject.rules(&rule_set(&subject, &switch)), 0);
+        let (rules, mut violations) = (crate::support::rules(&subject, &switch), 0);
         let harmless = matches!(&*switch, "" | "B3");
         for seed in 0..if harmless { 3_000 } else { 30_000 } {
             let program = problems::program(seed);

@@ -9,8 +9,6 @@ use arbitrary::Unstructured;
 use soundstep_calculi::imp_sigma::ImpSigma;
 use soundstep_calculi::imp_sigma::syntax::Program;
 use soundstep_generators::imp_sigma::Programs;
-use soundstep_harness::outcome::Ground;
-use soundstep_harness::rules::RuleSet;
 use soundstep_harness::run::{Plan, Ran};
 use soundstep_harness::{Calculus, Generator, Oracle, Rejection, Rules, Stop, Strategy, Subject};
 use soundstep_invariants::imp_sigma::Theorems;
@@ -19,15 +17,8 @@ fn subject() -> Subject {
     Subject::new(ImpSigma, Theorems, Programs)
 }
 
-/// The repaired rules, or those with the one mutant or erratum that `switch` names.
 fn rules(switch: &str) -> Rules {
-    let (subject, set) = (subject(), RuleSet::default());
-    let catalogue = subject.catalogue();
-    subject.rules(&match (switch, catalogue.erratum(switch)) {
-        ("", _) => set,
-        (_, Some(erratum)) => set.with_erratum(erratum),
-        _ => set.with_mutant(catalogue.mutant(switch).expect(switch)),
-    })
+    crate::support::rules(&subject(), switch)
 }
 
 fn parse(source: &str) -> Program {
@@ -35,10 +26,7 @@ fn parse(source: &str) -> Program {
 }
 
 fn refusal(rejection: &Rejection) -> String {
-    match rejection.ground() {
-        Ground::Premise(premise) => format!("rejected by {}", subject().catalogue().id(premise)),
-        _ => rejection.message(subject().catalogue()),
-    }
+    crate::support::refusal(&subject(), rejection)
 }
 
 /// The value, or else the cause of the run's end.

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::script;
+use super::{program, script};
 use crate::support::{Scratch, on_file, repo};
 
 #[test]
@@ -62,4 +62,17 @@ fn the_stepper_draws_each_automaton_with_the_state_of_each_side() {
             .collect::<String>()
     });
     assert_eq!(offered.collect::<Vec<_>>(), ["ab", "b", "c", ""]);
+}
+
+#[test]
+fn explore_checks_theorem_1_on_a_run_that_meets_another() {
+    let scratch = Scratch::new();
+    let asker =
+        r#"class G[rec X.{ask; <X, X> stop; end}] { bool ask() { input() == "" } void stop() { unit } }"#;
+    for (yes, no) in [("print(1)", "print(2)"), ("print(1)", "unit")] {
+        let body = format!("g = new G; if (g.ask()) {{ {yes} }} else {{ {no} }}; g.stop()");
+        scratch.write("a.mg", program(asker, "G g", &body));
+        scratch.sh("explore a.mg --erratum T2").exits(1).says("equivalence");
+        scratch.sh("explore a.mg").exits(0);
+    }
 }

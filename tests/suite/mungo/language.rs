@@ -85,6 +85,8 @@ fn values_and_operators_print_what_they_should() {
         ),
         ("b = (print(1); true) || (print(2); true)", "1, 2"),
         (r#"print("\65\x42\&1\"\\")"#, r#"AB1"\"#),
+        (r#"print("\ESC\SOH\SO\&H\^A\SP\DEL")"#, "\x1b\x01\x0eH\x01 \x7f"),
+        ("print(0x1F); print(-0o17); print(010)", "31, -15, 10"),
         ("o = new Once; print(o); o.use()", "o1"),
         ("coin = new Coin; k: if (coin.flip()) { print(1); continue k } else { print(2) }", "1, 1, 2"),
         (
@@ -104,6 +106,7 @@ fn a_syntax_error_names_its_cause() {
         (script("o.use(1, 2, 3)"), "a method has at most two parameters"),
         (script("if (b) { unit } else { unit }"), "the condition of an `if` is a method call"),
         (script(r#"print("\q")"#), "unknown escape"),
+        (script("print(0o18)"), "digits in base 8"),
         (script("n = 1 – 2"), "en dash"),
         (program("class A[end] { void m(int x) { x = 1 } }", "", "unit"), "only a field can be assigned"),
         (program("class A[end] { void m(Once x) { unit } }", "", "unit"), "the usage of this class"),

@@ -8,8 +8,6 @@ mod theorems;
 mod typing;
 mod witnesses;
 
-use soundstep_harness::outcome::Ground;
-use soundstep_harness::rules::RuleSet;
 use soundstep_harness::run::Plan;
 use soundstep_harness::{Checks, Stop, Subject};
 
@@ -20,19 +18,12 @@ fn subject() -> Subject {
 /// What a program does under the erratum or mutant `switch`, or under the repaired rules for "":
 /// the lines that it prints, the premise that rejects it, or the cause of its run's end.
 fn outcome_with(switch: &str, source: &str, checks: Checks) -> String {
-    let (subject, set) = (subject(), RuleSet::default());
+    let subject = subject();
     let (catalogue, engine) = (subject.catalogue(), subject.engine());
-    let rules = subject.rules(&match (switch, catalogue.erratum(switch)) {
-        ("", _) => set,
-        (_, Some(erratum)) => set.with_erratum(erratum),
-        _ => set.with_mutant(catalogue.mutant(switch).expect(switch)),
-    });
+    let rules = crate::support::rules(&subject, switch);
     let plan = Plan { checks, ..Plan::new(300_000) };
     match engine.parse(source).unwrap().and_then(|program| engine.run(&program, &rules, plan)) {
-        Err(rejection) => match rejection.ground() {
-            Ground::Premise(premise) => format!("rejected by {}", catalogue.id(premise)),
-            _ => rejection.message(catalogue),
-        },
+        Err(rejection) => crate::support::refusal(&subject, &rejection),
         Ok(ran) => match ran.end {
             Ok(()) => {
                 format!("prints {}", ran.output.lines().collect::<Vec<_>>().join(", ")).trim_end().to_owned()

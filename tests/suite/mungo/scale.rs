@@ -71,3 +71,24 @@ fn endless_recursion_and_growing_numbers_end_cleanly() {
     );
     assert_eq!(large(script(&doubling)), "passed the limit of 100000 digits in a number");
 }
+
+#[test]
+fn calls_cannot_deepen_a_usage_without_end() {
+    let deeper = format!("{}{{z; end}}{}", "(".repeat(1_000), " | end).end".repeat(1_000));
+    let classes = format!(
+        "class C[{{z; end}}] {{ void z() {{ unit }} }} \
+         class D[rec X.{{grow; X stop; end}}] {{ D d void stop() {{ unit }} \
+         void grow(C[{{z; end}}] -> C[{deeper}] x) {{ d = new D; d.grow(x); d.stop() }} }}"
+    );
+    let body = format!("c = new C; d = new D; {}d.stop()", "d.grow(c); ".repeat(300));
+    assert_eq!(large(program(&classes, "C c D d", &body)), TOO_DEEP);
+}
+
+#[test]
+fn many_objects_of_a_class_with_many_parallels_end_cleanly() {
+    let arms = "m; (end | end).end ".repeat(3_000);
+    let class = format!("class C[{{z; end {arms}}}] {{ void z() {{ unit }} void m() {{ unit }} }}");
+    let body =
+        "k: c = new C; c.z(); c = null; q = new Ask; if (q.ask(true)) { q = null; continue k } else { unit }";
+    assert!(large(program(&class, "C c", body)).contains("limit of 32000000 objects and sides"));
+}

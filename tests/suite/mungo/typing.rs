@@ -179,3 +179,33 @@ fn a_repeated_method_is_resolved_by_whatever_later_needs_its_object() {
         );
     }
 }
+
+#[test]
+fn objects_that_come_through_different_methods_are_searched_apart() {
+    let usage = "{a; {b; end} a; {c; end}}";
+    let each = |part: &str| (0..30).map(|index| part.replace('#', &index.to_string())).collect::<String>();
+    let classes = format!(
+        "class B[{usage}] {{ void a() {{ unit }} void b() {{ unit }} void c() {{ unit }} }} \
+         class H[{}{{go; end}}{}] {{ {} void go() {{ {}{}unit }} }}",
+        each("{set#; "),
+        each("}"),
+        each(&format!("B f# void set#(B[{usage}] -> none x) {{ f# = x }} ")),
+        each("f#.a(); "),
+        each("f#.c(); "),
+    );
+    assert_eq!(outcome(&program(&classes, "", "print(1)")), "prints 1");
+}
+
+#[test]
+fn the_order_and_number_of_a_repeated_method_s_branches_make_no_other_usage() {
+    for (declared, wanted) in [
+        ("{a; {b; end} a; {c; end}}", "{a; {c; end} a; {b; end}}"),
+        ("{a; {b; end} a; {b; end}}", "{a; {b; end}}"),
+    ] {
+        let classes = format!(
+            "class A[{declared}] {{ void a() {{ unit }} void b() {{ print(1) }} void c() {{ unit }} }} \
+             class U[{{use; end}}] {{ void use(A[{wanted}] -> A[end] x) {{ x.a(); x.b() }} }}"
+        );
+        assert_eq!(outcome(&program(&classes, "A a U u", "a = new A; u = new U; u.use(a)")), "prints 1");
+    }
+}

@@ -9,8 +9,6 @@ mod search;
 use arbitrary::Unstructured;
 use soundstep_calculi::relj::{Program, Relj};
 use soundstep_generators::relj::Programs;
-use soundstep_harness::outcome::Ground;
-use soundstep_harness::rules::RuleSet;
 use soundstep_harness::run::Plan;
 use soundstep_harness::{Calculus, Generator, Oracle, Rules, Stop, Strategy, Subject, Theory, Violation};
 use soundstep_invariants::relj::Theorems;
@@ -21,15 +19,8 @@ fn subject(version: Relj) -> Subject {
     crate::support::subject(version.info().name)
 }
 
-/// The repaired rules, or those with the one mutant or erratum that `switch` names.
 fn rules(version: Relj, switch: &str) -> Rules {
-    let (subject, set) = (subject(version), RuleSet::default());
-    let catalogue = subject.catalogue();
-    subject.rules(&match (switch, catalogue.erratum(switch)) {
-        ("", _) => set,
-        (_, Some(erratum)) => set.with_erratum(erratum),
-        _ => set.with_mutant(catalogue.mutant(switch).expect(switch)),
-    })
+    crate::support::rules(&subject(version), switch)
 }
 
 fn parse(version: Relj, source: &str) -> Program {
@@ -50,10 +41,7 @@ fn outcome(version: Relj, switch: &str, source: &str) -> String {
     let plan = Plan { lemmas: switch.is_empty(), ..Plan::new(10_000_000) };
     let ran = match program.and_then(|program| subject.engine().run(&program, &rules, plan)) {
         Ok(ran) => ran,
-        Err(rejection) => match rejection.ground() {
-            Ground::Premise(premise) => return format!("rejected by {}", subject.catalogue().id(premise)),
-            _ => return rejection.message(subject.catalogue()),
-        },
+        Err(rejection) => return crate::support::refusal(&subject, &rejection),
     };
     let ending = ran.end.err().map(|stop| match stop {
         Stop::Violation(violation) => cause(&violation),

@@ -122,9 +122,23 @@ impl Parser<'_> {
     fn integer(&mut self) -> Judgment<Int> {
         let negative = !self.tokens.eat("+") && self.tokens.eat("-");
         let digits = self.tokens.take(Token::Integer, "digits")?;
-        Int::DIGITS.allow(digits.text.len()).map_err(|limit| Rejection::limit(limit, digits.span))?;
-        let size: BigInt =
-            digits.text.parse().map_err(|_| Rejection::syntax(digits.span, "expected digits"))?;
+        // The lexer reads `0x1F` as a number and a name.
+        let next = self.tokens.peek();
+        let joined = digits.text == "0"
+            && next.kind == Token::Name
+            && digits.span.range().end == next.span.range().start;
+        let (text, radix) = match next.text.split_at_checked(1).filter(|_| joined) {
+            Some(("x" | "X", text)) => (text, 16),
+            Some(("o" | "O", text)) => (text, 8),
+            _ => (digits.text, 10),
+        };
+        if radix != 10 {
+            self.tokens.advance();
+        }
+        let span = self.tokens.since(digits.span);
+        Int::DIGITS.allow(text.len()).map_err(|limit| Rejection::limit(limit, span))?;
+        let size = BigInt::parse_bytes(text.as_bytes(), radix).filter(|_| !text.contains('_'));
+        let size = size.ok_or_else(|| Rejection::syntax(span, format!("expected digits in base {radix}")))?;
         Ok(if negative { -size } else { size }.into())
     }
 }

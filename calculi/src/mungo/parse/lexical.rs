@@ -20,6 +20,10 @@ pub(in crate::mungo) static LEXICON: Lexicon = Lexicon {
     unicode_names: true,
 };
 
+/// The names of the characters up to the space, and then of DEL.
+const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI \
+    DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US SP DEL";
+
 /// Blanks the inner delimiters of nested block comments, so that the lexer sees one comment.
 /// A comment whose delimiters do not balance ends at its first `*/`.
 pub(super) fn without_nested_comments(source: &str) -> Cow<'_, str> {
@@ -72,7 +76,7 @@ pub(super) fn string(token: Token<'_>) -> Judgment<String> {
     let mut value = String::new();
     while let Some((plain, after)) = rest.split_once('\\') {
         value.push_str(plain);
-        let unknown = r#"this string has an unknown escape; the known ones are \n \r \t \a \b \f \v \\ \" \' \& \65 \x41 \o101"#;
+        let unknown = r#"this string has an unknown escape; the known ones are \n \r \t \a \b \f \v \\ \" \' \& \65 \x41 \o101 \ESC \^A"#;
         let (escaped, length) = escape(after).ok_or_else(|| Rejection::syntax(token.span, unknown))?;
         value.extend(escaped);
         rest = &after[length..];
@@ -86,6 +90,12 @@ fn escape(text: &str) -> Option<(Option<char>, usize)> {
         let end = skip + text[skip..].chars().take_while(|digit| digit.is_digit(radix)).count();
         Some((Some(char::from_u32(u32::from_str_radix(&text[skip..end], radix).ok()?)?), end))
     };
+    // SOH comes before SO, which starts it.
+    let named =
+        CONTROLS.split(' ').zip(('\0'..=' ').chain(['\x7f'])).find(|(name, _)| text.starts_with(name));
+    if let Some((name, control)) = named {
+        return Some((Some(control), name.len()));
+    }
     let single = match text.chars().next()? {
         'n' => '\n',
         'r' => '\r',
@@ -96,6 +106,10 @@ fn escape(text: &str) -> Option<(Option<char>, usize)> {
         'v' => '\x0b',
         same @ ('\\' | '"' | '\'') => same,
         '&' => return Some((None, 1)),
+        '^' => {
+            let letter = text.bytes().nth(1).filter(u8::is_ascii_uppercase)?;
+            return Some((Some(char::from(letter - b'@')), 2));
+        }
         'x' => return numbered(1, 16),
         'o' => return numbered(1, 8),
         _ => return numbered(0, 10),

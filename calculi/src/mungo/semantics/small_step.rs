@@ -53,6 +53,7 @@ pub enum Layer {
 }
 
 /// `⟨env_S, h, E[e]⟩`.
+#[derive(Clone)]
 pub struct Machine<'t> {
     /// The program and `h`.
     pub runtime: Runtime<'t>,

@@ -7,7 +7,7 @@ use super::rules::{Captures, StopsAtLabels};
 use crate::mungo::syntax::{Expr, ExprId, Kind, Label};
 
 /// The unfoldings made so far. A loop unfolds to the same term every time, so a long run builds few terms.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Unfoldings {
     /// Holds each loop too, so that its id is not used again.
     known: FxHashMap<ExprId, (Expr, Expr)>,

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::{Judgment, Limit, Rejection};
 
-use crate::mungo::syntax::{Call, Expr, Kind, Operand, Ref, Slot};
+use crate::mungo::syntax::{Call, Expr, Kind, MethodName, Operand, Ref, Slot};
 use crate::mungo::tables::ClassTable;
 use crate::mungo::types::Place;
 use crate::mungo::usage::Point;
@@ -97,8 +97,9 @@ impl Odometer {
 /// The search for the picks of one class.
 pub(super) struct Search<'a> {
     class: &'a ClassTable,
-    /// The groups of names that objects move between.
-    moves: OnceCell<UnionFind<usize>>,
+    moves: OnceCell<Moves>,
+    /// The method whose body is being typed.
+    method: Cell<Option<MethodName>>,
     groups: RefCell<FxHashMap<Option<usize>, Odometer>>,
     picks: RefCell<Picks>,
     subject: Cell<Option<Place>>,
@@ -113,8 +114,8 @@ impl<'a> Search<'a> {
         found: &mut Picks,
         mut attempt: impl FnMut(&Self) -> Judgment<()>,
     ) -> Judgment<()> {
-        let (groups, picks, subject, asked) = Default::default();
-        let mut search = Self { class, moves: OnceCell::new(), groups, picks, subject, asked };
+        let (method, groups, picks, subject, asked) = Default::default();
+        let mut search = Self { class, moves: OnceCell::new(), method, groups, picks, subject, asked };
         let (mut furthest, mut effort) = (None::<(usize, Rejection)>, 0);
         while let Err(rejection) = attempt(&search) {
             if search.groups.get_mut().is_empty() || matches!(rejection.ground(), Ground::Limit(_)) {
@@ -133,6 +134,11 @@ impl<'a> Search<'a> {
         }
         found.extend(search.picks.into_inner());
         Ok(())
+    }
+
+    /// Says whose parameters the next premises speak of.
+    pub(super) fn enter(&self, method: MethodName) {
+        self.method.set(Some(method));
     }
 
     /// Says which name's type the next premise is about, or `None` if no pick can change it.
@@ -155,14 +161,8 @@ impl<'a> Search<'a> {
     }
 
     fn group(&self, name: Option<Place>) -> Option<usize> {
-        Some(self.moves.get_or_init(|| moves(self.class)).find(number(name?)))
-    }
-}
-
-fn number(name: Place) -> usize {
-    match name {
-        Place::Param(slot) => slot as usize,
-        Place::Field(field) => Slot::BOTH.len() + field.0 as usize,
+        let moves = self.moves.get_or_init(|| Moves::of(self.class));
+        Some(moves.groups.find(moves.number(self.method.get(), name)?))
     }
 }
 
@@ -176,20 +176,40 @@ pub(super) fn source(class: &ClassTable, expr: &Expr) -> Option<Place> {
     }
 }
 
-/// Joins the names that an object may move between, and those that the arms of an `if` give.
-fn moves(class: &ClassTable) -> UnionFind<usize> {
-    let mut groups = UnionFind::new(Slot::BOTH.len() + class.decl.fields.len());
-    for method in &class.decl.methods {
-        method.body.visit(&mut |expr| {
-            let linked = match expr.kind() {
-                Kind::Assign(field, value) => class.place(Ref::Field(*field)).zip(source(class, value)),
-                Kind::If(_, [yes, no]) => source(class, yes).zip(source(class, no)),
-                _ => None,
-            };
-            if let Some((one, other)) = linked {
-                groups.union(number(one), number(other));
-            }
-        });
+/// The groups of names that objects move between. Each method has parameters of its own.
+struct Moves {
+    groups: UnionFind<usize>,
+    /// The number of each method's first parameter. The fields come before them all.
+    parameters: FxHashMap<MethodName, usize>,
+}
+
+impl Moves {
+    /// Joins the names that an object may move between, and those that the arms of an `if` give.
+    fn of(class: &ClassTable) -> Self {
+        let (fields, methods) = (class.decl.fields.len(), &class.decl.methods);
+        let parameters = methods.iter().map(|it| it.name).zip((fields..).step_by(Slot::BOTH.len())).collect();
+        let mut moves =
+            Self { groups: UnionFind::new(fields + Slot::BOTH.len() * methods.len()), parameters };
+        for method in methods {
+            let number = |moves: &Self, name| moves.number(Some(method.name), name);
+            method.body.visit(&mut |expr| {
+                let (one, other) = match expr.kind() {
+                    Kind::Assign(field, value) => (class.place(Ref::Field(*field)), source(class, value)),
+                    Kind::If(_, [yes, no]) => (source(class, yes), source(class, no)),
+                    _ => return,
+                };
+                if let Some((one, other)) = number(&moves, one).zip(number(&moves, other)) {
+                    moves.groups.union(one, other);
+                }
+            });
+        }
+        moves
     }
-    groups
+
+    fn number(&self, method: Option<MethodName>, name: Option<Place>) -> Option<usize> {
+        match name? {
+            Place::Field(field) => Some(field.0 as usize),
+            Place::Param(slot) => Some(self.parameters.get(&method?)? + slot as usize),
+        }
+    }
 }

@@ -130,6 +130,7 @@ impl ClassTyper<'_> {
     /// The premises of TCBr on one method, which give Φ″.
     fn method(&mut self, name: MethodName, arm: Point, fields: &Fields, span: Span) -> Judgment<Fields> {
         let (rules, tables) = (self.rules, self.tables);
+        self.search.enter(name);
         self.search.about(None);
         let member = rules.require(&TCBr::method, span, self.class.method(name), || {
             format!("`{}` has no method `{}`", tables.text(self.class.decl.name.0), tables.text(name.0))

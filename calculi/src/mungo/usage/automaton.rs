@@ -112,7 +112,10 @@ impl Automaton {
                 |node| {
                     let edges =
                         self.graph.edges(node).map(|edge| (*edge.weight(), blocks[edge.target().index()]));
-                    (blocks[node.index()], edges.collect::<SmallVec<[_; 3]>>(), node)
+                    let mut edges: SmallVec<[_; 3]> = edges.collect();
+                    edges.sort_unstable();
+                    edges.dedup();
+                    (blocks[node.index()], edges, node)
                 },
             ));
             signed.sort_unstable();

@@ -7,7 +7,7 @@ mod automaton;
 mod show;
 mod text;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -94,6 +94,9 @@ pub struct Usages {
     /// The sides of a parallel advance apart, so its states are made as they are met.
     forms: RefCell<Vec<Form>>,
     parallels: RefCell<FxHashMap<([State; 2], State), State>>,
+    /// For each state, its levels that the text does not have. Each call can add some.
+    depths: RefCell<Vec<usize>>,
+    deepest: Cell<usize>,
     early_join: bool,
 }
 
@@ -125,11 +128,13 @@ impl Usages {
             };
         }
         let early_join = rules.slipped(&EarlyJoin);
-        Self { text, states, forms: forms.into(), parallels: parallels.into(), early_join }
+        let (forms, parallels, depths) = (forms.into(), parallels.into(), vec![0; count].into());
+        Self { text, states, forms, parallels, depths, deepest: Cell::new(0), early_join }
     }
 
-    /// Fails once too many states have been met.
+    /// Fails once too many states have been met, or one that is too deep.
     pub fn within_limit(&self) -> Result<(), Limit> {
+        Limit::NESTING.allow(self.deepest.get())?;
         Self::STATES.allow(self.forms.borrow().len())
     }
 
@@ -184,7 +189,10 @@ impl Usages {
             return next;
         }
         *self.parallels.borrow_mut().entry((sides, next)).or_insert_with(|| {
-            let mut forms = self.forms.borrow_mut();
+            let (mut forms, mut depths) = (self.forms.borrow_mut(), self.depths.borrow_mut());
+            let depth = 1 + depths[sides[0].0 as usize].max(depths[sides[1].0 as usize]);
+            self.deepest.set(self.deepest.get().max(depth));
+            depths.push(depth);
             forms.push(Form::Par(sides, next));
             State(forms.len() as u32 - 1)
         })

@@ -15,9 +15,9 @@ use soundstep_calculi::mungo::tables::Member;
 use soundstep_calculi::mungo::types::{Env, Fields, Place, Type};
 use soundstep_calculi::mungo::typing::{Memo, Split, Typed};
 use soundstep_calculi::mungo::usage::{Path, Point, State, disjoint};
-use soundstep_harness::{Premise, Property, Rules, Violation};
+use soundstep_harness::{Limit, Premise, Property, Rules, Violation};
 
-use super::lanes::{Lane, Lanes};
+use super::lanes::{LANES, Lane, Lanes};
 use super::{Correspondence, HeapSafety, Initial, Preservation, Redex, Unfolding};
 
 mod stores;
@@ -105,6 +105,11 @@ fn against(property: &'static Property) -> impl Fn(Violation) -> Violation {
 }
 
 impl<'a> Configuration<'a> {
+    /// Fails once the check holds too much.
+    pub(super) fn within_limit(&self) -> Result<(), Limit> {
+        LANES.allow(self.lanes.points().len())
+    }
+
     /// Lemma 11: the body of `main` is typed from the initial stores.
     pub(super) fn initial(derivation: &'a Derivation, machine: &Machine<'a>, full: bool) -> Verdict<Self> {
         let (rules, member, lane) =
