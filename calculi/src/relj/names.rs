@@ -1,5 +1,7 @@
 //! The sorts of name. All are symbols of one table, because `e.x` may mean a field or a relationship.
 
+use std::cmp::Ordering;
+
 use soundstep_harness::text::{Names, Symbol};
 
 /// The table that every program's names extend. No source text can spell the names in brackets.
@@ -41,9 +43,9 @@ impl MethodName {
 }
 
 /// A variable: a name of the source, or a fresh copy of one, which the paper writes x′.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Var {
-    /// 0 for a name of the source. It comes first so that a store grows at its end.
+    /// 0 for a name of the source.
     pub copy: u32,
     /// The name in the source.
     pub name: Symbol,
@@ -63,5 +65,21 @@ impl Var {
     /// Whether source text could spell the variable.
     pub fn in_source(self) -> bool {
         self.copy == 0
+    }
+}
+
+/// By copy first, so that a store grows at its end. As one number, a store's search needs no branch.
+impl Ord for Var {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let number = |x: &Self| u64::from(x.copy) << 32 | u64::from(x.name.0);
+        number(self).cmp(&number(other))
+    }
+}
+
+impl PartialOrd for Var {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }

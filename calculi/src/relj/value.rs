@@ -1,5 +1,6 @@
 //! Run-time values and objects (section 4).
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
 
@@ -123,7 +124,7 @@ impl Object {
 }
 
 /// (r, ι₁, ι₂), a key of ρ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Triple {
     /// r.
     pub relationship: TypeName,
@@ -142,5 +143,23 @@ impl Triple {
     /// The same pair in another relationship.
     pub fn within(self, relationship: TypeName) -> Self {
         Self { relationship, ..self }
+    }
+}
+
+/// In order of r, ι₁ and ι₂. As one number, a store's search needs no branch.
+impl Ord for Triple {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let number = |key: &Self| {
+            u128::from(key.relationship.0.0) << 64 | u128::from(key.from.0) << 32 | u128::from(key.to.0)
+        };
+        number(self).cmp(&number(other))
+    }
+}
+
+impl PartialOrd for Triple {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
