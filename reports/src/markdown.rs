@@ -147,6 +147,7 @@ impl Report<'_> {
             });
         }
         if !self.sections.is_empty() {
+            parts.extend(self.changes.as_ref().map(|_| "### Overview\n".to_owned()));
             let head = "| calculus | rules | cases made | ran | steps | findings | properties tested | rules applied | \
                         mutants killed |\n| --- | --- | --: | --: | --: | --: | --: | --: | --: |\n";
             parts.push(self.sections.iter().map(overview).fold(head.to_owned(), |table, row| table + &row));

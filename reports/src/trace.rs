@@ -16,7 +16,7 @@ pub(crate) fn lines(step: &Step) -> Vec<String> {
         (redex, result) => lines.extend([redex.to_owned(), format!("⟶ {result}")]),
     }
     lines.extend(
-        step.choices.iter().map(|(taken, options)| format!("chose option {taken} of 0..{}", options - 1)),
+        step.choices.iter().map(|(taken, options)| format!("chose option {taken}, of 0 to {}", options - 1)),
     );
     lines.extend(step.changes.iter().map(|it| match (&it.before, &it.after) {
         (Some(old), Some(new)) => format!("{}: {} ↦ {new} (was {old})", it.store, it.key),

@@ -149,7 +149,7 @@ fn verdict(input: &Input<'_>, found: &Exploration) -> String {
         None if found.complete() => "Every choice was followed.".to_owned(),
         None => "Some runs did not reach their end, so their later choices were not followed.".to_owned(),
         Some((Cut::FirstViolation, _)) => "It stopped at the first.".to_owned(),
-        Some((Cut::States, detours)) => within("The bound on states", detours),
+        Some((Cut::States, detours)) => within("The bound on states, or on their total size,", detours),
         Some((Cut::Steps, detours)) => within("--max-steps", detours),
     };
     let cycle = if found.cyclic() { " Some run can go on for ever." } else { "" };

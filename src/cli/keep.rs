@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use soundstep_harness::corpus::{Corpus, Entry, EntryError};
+use soundstep_harness::corpus::{self, Corpus, Entry, EntryError};
 use soundstep_harness::guard::Pulse;
-use soundstep_harness::results::Results;
+use soundstep_harness::results::{FolderError, Results};
 
 use super::flags::{DEFAULT_OUT, Format};
 use super::replay::DEFAULT_CORPUS;
@@ -15,7 +15,7 @@ use super::{Context, Error, Exit, output};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  soundstep keep last-night --corpus corpus")]
 pub struct Args {
-    /// Result folders, or the files of findings
+    /// Result folders, findings, or folders of findings
     #[arg(value_name = "PATH", default_value = DEFAULT_OUT)]
     paths: Vec<PathBuf>,
     /// The corpus
@@ -37,7 +37,7 @@ impl Args {
         let (mut corpus, mut exit) = (Corpus::open(&context.subjects, &self.corpus)?, Exit::Fine);
         let (mut added, mut known) = (0, 0);
         for path in &self.paths {
-            for (file, entry) in self.findings(path)? {
+            for (file, entry) in self.findings(context, path)? {
                 match keep(context, &mut corpus, entry) {
                     Ok(new) => {
                         *if new.is_some() { &mut added } else { &mut known } += 1;
@@ -54,11 +54,17 @@ impl Args {
     }
 
     /// The findings at `path`, each with its file.
-    fn findings(&self, path: &Path) -> Result<Vec<Candidate>, Error> {
+    fn findings(&self, context: &Context, path: &Path) -> Result<Vec<Candidate>, Error> {
         if !path.is_dir() {
             return Ok(vec![(path.to_owned(), Entry::read(path))]);
         }
-        let results = Results::read(path)?;
+        let results = match Results::read(path) {
+            Err(empty @ FolderError::Empty { .. }) => {
+                let files = corpus::entries(&context.subjects, path).ok().filter(|it| !it.is_empty());
+                return Ok(files.ok_or(empty)?.iter().map(|it| (it.clone(), Entry::read(it))).collect());
+            }
+            results => results?,
+        };
         let rows = || results.mutants.iter().flat_map(|it| &it.rows);
         let hunted = results.hunts.iter().chain(&results.earlier).flat_map(|it| &it.findings);
         let mut findings: Vec<_> = hunted.chain(rows().flat_map(|it| &it.findings)).collect();

@@ -28,19 +28,22 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         // It may be one of the inputs, and then no other run may change it once it has been read.
         let locked = self.out.is_dir().then(|| Folder::open(&self.out)).transpose()?;
-        let (mut read, mut exit) = (Vec::new(), Exit::Fine);
+        let (mut read, mut lost, mut exit) = (Vec::new(), Vec::new(), Exit::Fine);
         for path in &self.folders {
             match Results::read(path) {
                 Ok(results) => read.push((path.clone(), results)),
                 // A machine that never started leaves nothing, and the others' work is still wanted.
-                Err(error) if absent(&error) => exit = Error::from(error).report(),
+                Err(error) if absent(&error) => {
+                    lost.push(path.as_path());
+                    exit = Error::from(error).report();
+                }
                 Err(error) => return Err(error.into()),
             }
         }
         if read.is_empty() {
             return Err(Error::new("there is nothing to merge"));
         }
-        let mut merged = merge::merge(&read)?;
+        let mut merged = merge::merge(&read, &lost)?;
         let folder = locked.map_or_else(|| Folder::open(&self.out), Ok)?;
         report::after(context, &folder, || {
             merge::save(&mut merged, &folder, &context.subjects)?;

@@ -43,7 +43,8 @@ Example:
 Exit codes:
   0  nothing wrong
   1  a property was violated, a corpus entry changed its result, or a mutant survived
-  2  bad usage, an unreadable file, a passed limit, a hunt that tested nothing, or a fault
+  2  bad usage, an unreadable file, a passed limit, a hunt that tested nothing, an undecided run,
+     a missing shard, or a fault
   3  the program was rejected: syntax or typing
   4  the run ended in one of the calculus's own errors, or out of fuel";
 

@@ -137,7 +137,14 @@ pub fn hunt(hunt: &Hunt) -> String {
         ("outcomes", shares(hunt.outcomes.iter().map(|(it, &count)| (it.name(), count)), runs)),
         ("undecided", shares(hunt.undecided.iter().map(|(it, &count)| (&**it, count)), runs)),
         ("rules", reached(hunt.rule_uses.iter().map(|it| (&it.id, it.held)), "applied", "never")),
-        ("properties", reached(hunt.properties.iter().map(|it| (&it.id, it.tested)), "tested", "untested")),
+        (
+            "properties",
+            reached(
+                hunt.properties_with_findings().iter().map(|it| (&it.id, it.tested)),
+                "tested",
+                "untested",
+            ),
+        ),
         ("features", reached(hunt.features.iter().map(|it| (&it.id, it.cases)), "seen", "never")),
         ("reproduce", hunt.command.replace('\n', "\n              ")),
     ];

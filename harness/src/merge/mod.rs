@@ -4,7 +4,7 @@ mod hunts;
 mod parts;
 mod tables;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use crate::Subject;
@@ -50,8 +50,9 @@ fn compatible<R>(
     Ok(())
 }
 
-/// The latest records of all the folders as one. The findings still name the files that they had.
-pub fn merge(folders: &[(PathBuf, Results)]) -> Result<Results, MergeError> {
+/// The latest records of all the folders as one, which name the `absent` folders too. The findings
+/// still name the files that they had.
+pub fn merge(folders: &[(PathBuf, Results)], absent: &[&Path]) -> Result<Results, MergeError> {
     let (mut hunts, mut mutants) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
     for (path, results) in folders {
         for hunt in &results.hunts {
@@ -66,6 +67,11 @@ pub fn merge(folders: &[(PathBuf, Results)]) -> Result<Results, MergeError> {
         compatible(calculus, &records, hunts::clash)?;
         merged.hunts.extend(hunts::join(records.into_iter().map(|(_, it)| it).collect()));
     }
+    let name = |path: &Path| path.to_string_lossy().into_owned();
+    let earlier = folders.iter().flat_map(|(_, it)| &it.hunts).flat_map(|it| it.absent.clone());
+    let mut absent: BTreeSet<_> = earlier.chain(absent.iter().map(|it| name(it))).collect();
+    absent.retain(|it| folders.iter().all(|(path, _)| name(path) != *it));
+    merged.hunts.iter_mut().for_each(|hunt| hunt.absent = absent.iter().cloned().collect());
     for (calculus, records) in mutants {
         compatible(calculus, &records, tables::clash)?;
         merged.mutants.extend(records.into_iter().map(|(_, it)| it.clone()).reduce(tables::mutants));

@@ -349,6 +349,9 @@ pub struct Hunt {
     pub parts: Vec<Part>,
     /// Shards that a merge did not have, each with its seed.
     pub missing: Vec<Part>,
+    /// Folders that a merge was given, and that held no results.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub absent: Vec<String>,
     /// What it was allowed.
     #[serde(default)]
     pub budget: Budget,
@@ -401,6 +404,17 @@ impl Hunt {
     pub fn tested(&self) -> u64 {
         use Outcome::*;
         [Value, Error, OutOfFuel, Violation].iter().filter_map(|it| self.outcomes.get(it)).sum()
+    }
+
+    /// The properties, where each that has a finding counts as tested and broken. The counts are of
+    /// each case's first run, and a finding may come from a later one, past a bug already known.
+    pub fn properties_with_findings(&self) -> Vec<PropertyUse> {
+        let with_findings = |property: &PropertyUse| {
+            let found = self.findings.iter().filter(|it| it.cause.property == property.id).count() as u64;
+            let (tested, violated) = (property.tested.max(found), property.violated.max(found));
+            PropertyUse { tested, violated, ..property.clone() }
+        };
+        self.properties.iter().map(with_findings).collect()
     }
 
     /// How many texts went through the parser, if that is all that it was asked to fuzz.

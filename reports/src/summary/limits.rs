@@ -60,6 +60,9 @@ fn shortfalls(hunt: &Hunt) -> Vec<String> {
     if hunt.tested() == 0 {
         all.push(format!("the {search} tested nothing: no case ran to a verdict."));
     }
+    if !hunt.absent.is_empty() {
+        all.push(format!("the merge found no results in {}.", list(hunt.absent.iter().map(String::as_str))));
+    }
     if !hunt.missing.is_empty() {
         let shards = hunt.missing.iter().map(|it| format!("{} of seed {}", it.shard, it.seed));
         all.push(format!(

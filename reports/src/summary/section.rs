@@ -205,7 +205,7 @@ impl<'a> Section<'a> {
                 },
             );
         };
-        join(&mut self.properties, &hunt.properties, |it| &it.id, add_property);
+        join(&mut self.properties, &hunt.properties_with_findings(), |it| &it.id, add_property);
         join(&mut self.rule_uses, &hunt.rule_uses, |it| &it.id, add_rule);
         join(&mut self.features, &hunt.features, |it| &it.id, |it, more| add(&mut it.cases, more.cases));
     }

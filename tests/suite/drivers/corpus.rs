@@ -20,6 +20,7 @@ fn keeping_adds_each_bug_once() {
     scratch.toys("hunt --erratum easy --seed 1 --cases 500");
     scratch.toys("keep").exits(0).says("1 added");
     scratch.toys("keep").exits(0).says("0 added");
+    scratch.toys("keep soundstep-out/findings").exits(0).says("1 already there");
     scratch.toys("hunt --rules published --seed 2 --cases 20000 --out night");
     scratch.toys("keep night").exits(0).says("3 added to corpus, and 1 already there");
     scratch.toys("mutants --seed 1 --cases-each 2000 --out night");

@@ -118,3 +118,14 @@ fn every_calculus_gives_one_result_at_any_jobs_and_across_shards() {
         assert_eq!((&unbroken["cases"], &unbroken["faults"]), (&json!(150), &json!([])));
     }
 }
+
+#[test]
+fn a_report_names_a_folder_that_the_merge_did_not_find() {
+    let scratch = Scratch::new();
+    scratch.toys("hunt --seed 1 --cases 500 --out monday");
+    scratch.toys("merge monday tuesday --out week").exits(2);
+    scratch.toys("report week --format markdown").says("with reservations").says("no results in tuesday");
+    scratch.toys("hunt --seed 2 --cases 500 --out tuesday");
+    scratch.toys("merge week tuesday --out week").exits(0);
+    assert!(!scratch.read("week/report.md").contains("no results in"));
+}

@@ -76,3 +76,12 @@ fn explore_checks_theorem_1_on_a_run_that_meets_another() {
         scratch.sh("explore a.mg").exits(0);
     }
 }
+
+#[test]
+fn a_property_with_a_finding_is_not_called_untested() {
+    let scratch = Scratch::new();
+    let done = scratch.sh("hunt mungo --rules published --seed 1 --cases 60").exits(1).says("to completion");
+    let untested = |text: &str, mark| text.lines().any(|it| it.contains(mark) && it.contains("completion"));
+    assert!(!untested(&done.stdout, "untested"), "{}", done.stdout);
+    assert!(!untested(&scratch.read("soundstep-out/report.md"), "tested"));
+}

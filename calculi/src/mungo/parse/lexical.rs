@@ -107,7 +107,7 @@ fn escape(text: &str) -> Option<(Option<char>, usize)> {
         same @ ('\\' | '"' | '\'') => same,
         '&' => return Some((None, 1)),
         '^' => {
-            let letter = text.bytes().nth(1).filter(u8::is_ascii_uppercase)?;
+            let letter = text.as_bytes().get(1).copied().filter(u8::is_ascii_uppercase)?;
             return Some((Some(char::from(letter - b'@')), 2));
         }
         'x' => return numbered(1, 16),
