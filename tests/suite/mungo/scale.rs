@@ -78,7 +78,7 @@ fn calls_cannot_deepen_a_usage_without_end() {
     let classes = format!(
         "class C[{{z; end}}] {{ void z() {{ unit }} }} \
          class D[rec X.{{grow; X stop; end}}] {{ D d void stop() {{ unit }} \
-         void grow(C[{{z; end}}] -> C[{deeper}] x) {{ d = new D; d.grow(x); d.stop() }} }}"
+         void grow(C[{{z; end}}] -> C[{deeper}] x) {{ d = new D; d.grow(x); d.stop(); d = null }} }}"
     );
     let body = format!("c = new C; d = new D; {}d.stop()", "d.grow(c); ".repeat(300));
     assert_eq!(large(program(&classes, "C c D d", &body)), TOO_DEEP);
