@@ -29,7 +29,7 @@ declare! {
     reduction RedUpdate;
     /// The new method keeps the old closure's stack.
     slip UpdateOldStack = "RedUpdate.old-stack";
-    /// The object's first location is overwritten, whatever the label.
+    /// The location of the alphabetically first label is overwritten, whatever the label.
     slip UpdateFirstLocation = "RedUpdate.first-location";
     /// The store is left as it was.
     slip UpdateLost = "RedUpdate.lost";
@@ -285,7 +285,10 @@ impl<'a> Machine<'a> {
         if self.rules.slipped(&UpdateOldStack) {
             new.stack = old.stack.clone();
         }
-        let at = if self.rules.slipped(&UpdateFirstLocation) { object[0].1 } else { at };
+        // By spelling: an object's own order is that of its symbols, which printing does not keep.
+        let first =
+            || object.iter().min_by_key(|(label, _)| self.kernel.names.text(label.0)).map_or(at, |it| it.1);
+        let at = if self.rules.slipped(&UpdateFirstLocation) { first() } else { at };
         if !self.rules.slipped(&UpdateLost) {
             self.store.insert(at, new);
         }

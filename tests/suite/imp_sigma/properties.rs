@@ -32,6 +32,7 @@ fn each_classic_mistake_breaks_the_property_that_it_should() {
         ("RedClone.recaptures", "let p = [a = sigma(s) 1] in clone(p)", "clone-copies RedClone"),
         ("RedUpdate.lost", "[a = 1].a := 2", "update-in-place RedUpdate"),
         ("RedUpdate.first-location", "[a = 1, b = 2].b := 3", "update-in-place RedUpdate"),
+        ("RedUpdate.first-location", "[b = 2, a = 1].b := 3", "update-in-place RedUpdate"),
         (
             "RedSelect.partial-self",
             "[a = sigma(s) [c = 1], b = 1].a",
