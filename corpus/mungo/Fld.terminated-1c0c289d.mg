@@ -1,0 +1,11 @@
+// soundstep/1 calculus=mungo mutant=Fld.terminated expect=violation property=completion
+class A[{a; end}] {
+    void a() { unit }
+}
+class main[{main; end}] {
+    A p
+    void main() {
+        p = new A;
+        p = null
+    }
+}

@@ -1,0 +1,12 @@
+// soundstep/1 calculus=mungo mutant=Seq.terminated expect=violation property=completion
+class A[{a; end}] {
+    void a() { unit }
+}
+class main[{main; end}] {
+    A p
+    void main() {
+        p = (new A;
+            new A);
+        p.a()
+    }
+}
