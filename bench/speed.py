@@ -91,11 +91,25 @@ def redex(scratch: Path) -> Job:
     return job
 
 
-def measure(jobs: dict[str, Job], rounds: int) -> dict[str, Timing]:
-    """Each job's run of median speed. The jobs take turns, so that a slow spell falls on all alike."""
-    runs = [{name: job() for name, job in jobs.items()} for _ in range(rounds)]
-    speeds = {name: {each[name].rate("steps"): each[name] for each in runs} for name in jobs}
-    return {name: timings[statistics.median_low(timings)] for name, timings in speeds.items()}
+@dataclass(frozen=True)
+class Rounds:
+    """Every job's timing in each round. The jobs take turns, so that a slow spell falls on all alike."""
+
+    each: Sequence[dict[str, Timing]]
+
+    def rate(self, name: str, key: str = "steps") -> float:
+        """The job's median steps or cases a second."""
+        return statistics.median(timings[name].rate(key) for timings in self.each)
+
+    def megabytes(self, name: str) -> str:
+        """The job's highest peak of memory."""
+        return f"{max(timings[name].megabytes for timings in self.each):.0f} MB"
+
+    def ratio(self, over: str, under: str, key: str = "steps") -> str:
+        """One job's speed over another's in the same round: the median, and then the range."""
+        ratios = [timings[over].rate(key) / timings[under].rate(key) for timings in self.each]
+        form = ",.0f" if min(ratios) > 100 else ".2f"
+        return f"{statistics.median(ratios):{form}} ({min(ratios):{form}} to {max(ratios):{form}})"
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -105,36 +119,33 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     print()
 
 
-def report(it: dict[str, Timing]) -> None:
+def report(it: Rounds) -> None:
     """Prints the three tables."""
-    steps = {name: timing.rate("steps") for name, timing in it.items()}
     table(["measure", "target", "measured"], [
         ["checked steps a second on `dense-64`, one core, over Redex's on `dense-4`", "20,000",
-         f"{steps['dense-64'] / steps['redex']:,.0f}"],
-        ["the same for a RelJ hunt, generation included", "10,000", f"{steps['relj'] / steps['redex']:,.0f}"],
+         it.ratio("dense-64", "redex")],
+        ["the same for a RelJ hunt, generation included", "10,000", it.ratio("relj", "redex")],
         ["time with incremental checks over time with none, on `dense-256`", "at most 3",
-         f"{steps['unchecked'] / steps['dense-256']:.2f}"],
-        ["cost of a step on `dense-256` over `dense-64`", "at most 2", f"{steps['dense-64'] / steps['dense-256']:.2f}"],
-        ["cost of a step on `deep-100000` over `deep-10000`", "at most 2",
-         f"{steps['deep-10000'] / steps['deep-100000']:.2f}"],
-        ["RelJ cases a second on two cores over one", "at least 1.8",
-         f"{it['two cores'].rate('cases') / it['relj'].rate('cases'):.2f}"],
-        ["peak memory on `dense-256`", "under 200 MB", f"{it['dense-256'].megabytes:.0f} MB"],
-        ["peak memory on `deep-100000`", "under 200 MB", f"{it['deep-100000'].megabytes:.0f} MB"],
+         it.ratio("unchecked", "dense-256")],
+        ["cost of a step on `dense-256` over `dense-64`", "at most 2", it.ratio("dense-64", "dense-256")],
+        ["cost of a step on `deep-100000` over `deep-10000`", "at most 2", it.ratio("deep-10000", "deep-100000")],
+        ["RelJ cases a second on two cores over one", "at least 1.8", it.ratio("two cores", "relj", "cases")],
+        ["peak memory on `dense-256`", "under 200 MB", it.megabytes("dense-256")],
+        ["peak memory on `deep-100000`", "under 200 MB", it.megabytes("deep-100000")],
     ])
-    print(f"Redex took {steps['redex']:.0f} steps a second, and Soundstep {steps['dense-64']:,.0f} on `dense-64`.\n")
+    print(f"Redex took {it.rate('redex'):.0f} steps a second, and Soundstep {it.rate('dense-64'):,.0f} on `dense-64`.\n")
     table(["hunt, one core", "cases a second", "steps a second"],
-          [[f"`{name}`", f"{it[name].rate('cases'):,.0f}", f"{steps[name]:,.0f}"] for name in CALCULI])
+          [[f"`{name}`", f"{it.rate(name, 'cases'):,.0f}", f"{it.rate(name):,.0f}"] for name in CALCULI])
     table(["work", "speed with `imbl` over speed with `im`"],
-          [[label, f"{steps[f'imbl {name}'] / steps[name]:.2f}"]
+          [[label, it.ratio(f"imbl {name}", name)]
            for name, label in [("dense-256", "`dense-256`"), ("deep-100000", "`deep-100000`"), ("relj", "RelJ hunt")]])
 
 
 def main() -> None:
     """Builds, measures and prints."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5, help="runs of each measurement (default: 5)")
-    parser.add_argument("--seconds", type=int, default=5, help="length of each hunt (default: 5)")
+    parser.add_argument("--rounds", type=int, default=7, help="runs of each measurement (default: 7)")
+    parser.add_argument("--seconds", type=int, default=4, help="length of each hunt (default: 4)")
     options = parser.parse_args()
     if options.rounds < 1 or options.seconds < 1:
         parser.error("--rounds and --seconds must be at least 1")
@@ -149,7 +160,7 @@ def main() -> None:
         jobs |= {f"imbl {name}": run(imbl, name) for name in ["dense-256", "deep-100000"]}
         jobs |= {"imbl relj": hunt(imbl, "relj", 1, options.seconds), "two cores": hunt(binary, "relj", 2, options.seconds)}
         jobs |= {name: hunt(binary, name, 1, options.seconds) for name in CALCULI}
-        report(measure(jobs, options.rounds))
+        report(Rounds([{name: job() for name, job in jobs.items()} for _ in range(options.rounds)]))
 
 
 if __name__ == "__main__":
