@@ -58,7 +58,7 @@ impl Builder<'_, '_> {
                 self.depth += 1;
                 self.statements(size, &inner, &mut body);
                 self.depth -= 1;
-                out.push(Kind::Loop(names::label(loops.len()), body.void()));
+                out.push(Kind::Loop(self.label(loops.len()), body.void()));
             }
             (Statement::Group, _) => {
                 let base = self.base();
@@ -227,8 +227,15 @@ impl Builder<'_, '_> {
             .all(|&name| self.can_steer(name, self.env.get(name), target.get(name)))
             .then_some(())?;
         self.steer(&target, out);
-        out.push(Kind::Continue(names::label(depth)));
+        out.push(Kind::Continue(self.label(depth)));
+        // Hiding a label matters once a jump is caught by a loop with other types.
+        self.lapsed |= self.lapse == Some(Lapse::Naming) && loops.last().is_some_and(|it| it.0 != target.0);
         Some(())
+    }
+
+    /// The label of the loop that has `depth` others around it.
+    fn label(&self, depth: usize) -> Label {
+        names::label(if self.lapse == Some(Lapse::Naming) { 0 } else { depth })
     }
 
     /// Types that both arms of an `if` can be steered to.

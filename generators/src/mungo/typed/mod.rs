@@ -55,11 +55,13 @@ pub(super) enum Lapse {
     Answering,
     /// To continue a loop only with the types at its label.
     Jumping,
+    /// To give a loop another label than those around it.
+    Naming,
 }
 
 impl Lapse {
     /// Each, with its share of the near misses. A duty that many rules rely on has more.
-    pub(super) const SHARES: [(Self, u32); 11] = [
+    pub(super) const SHARES: [(Self, u32); 12] = [
         (Self::Clearing, 4),
         (Self::Ownership, 3),
         (Self::Wholeness, 2),
@@ -71,6 +73,7 @@ impl Lapse {
         (Self::Planning, 8),
         (Self::Answering, 1),
         (Self::Jumping, 2),
+        (Self::Naming, 2),
     ];
 }
 
