@@ -118,8 +118,11 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         if run.observed() {
             let key = || view::key(&machine, typed.as_ref());
             if !unmerged && let Err(merged) = run.reach(key) {
-                unmerged = typed.is_some() && equivalence::fails_ahead(&machine, &transcript, run.steps());
-                unmerged.then_some(()).ok_or(merged)?;
+                if typed.is_none() || !equivalence::fails_ahead(&machine, &transcript, run.steps()) {
+                    return Err(merged);
+                }
+                // Merging would hide a break of Theorem 1, so this run goes on alone.
+                unmerged = true;
             }
             if unmerged {
                 run.reach(|| format!("{}{:x}", key(), transcript.fingerprint()))?;
