@@ -1,9 +1,11 @@
 //! Source text: places in it, its names and its tokens.
 
 mod names;
+mod suggest;
 mod tokens;
 
 pub use names::{Names, Symbol};
+pub use suggest::closest;
 pub use tokens::{Kind, Lexicon, Token, Tokens};
 
 /// A range of bytes in a source text. The default is no place, as in a generated program.
