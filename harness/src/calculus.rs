@@ -23,12 +23,19 @@ pub struct Info {
     pub caveats: &'static [&'static str],
     /// Command-line options of its own.
     pub settings: &'static [Setting],
+    /// Whether a run takes many small steps, so that a hunt of very short runs is a weak one. Turn it
+    /// off for a calculus with no machine, or one whose whole evaluation is one step.
+    pub small_step: bool,
+    /// Text that changes whenever its rules do, such as a hash. Results are resumed and merged only
+    /// while it stays the same.
+    pub fingerprint: Option<String>,
 }
 
 impl Info {
-    /// A calculus with `//` comments, and no caveats or settings.
+    /// A small-step calculus with `//` comments, and no caveats, settings or fingerprint.
     pub fn new(name: &'static str, extension: &'static str, source: &'static str) -> Self {
-        Self { name, extension, source, comment: "//", caveats: &[], settings: &[] }
+        let (small_step, fingerprint) = (true, None);
+        Self { name, extension, source, comment: "//", caveats: &[], settings: &[], small_step, fingerprint }
     }
 }
 

@@ -32,6 +32,7 @@ pub fn mutants(
         format: results::FORMAT,
         tool: results::TOOL.to_owned(),
         calculus: calculus.to_owned(),
+        fingerprint: subject.info().fingerprint.clone(),
         rules: RuleNames { mutant: None, ..search.rules.clone() },
         seed: search.seed,
         command: shell_command(words),

@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use crate::calculus::Setting;
-use crate::{Limit, Rule, Rules, Span, Stop, View};
+use crate::{Limit, Property, Rule, Rules, Span, Stop, View, Violation};
 
 /// How the theorems are checked along a run.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -124,6 +124,10 @@ pub struct Plan<'a> {
     pub observer: Option<&'a mut dyn Observer>,
     /// Ends the run with [`Stop::Cut`] once it is set.
     pub cancel: Option<&'a AtomicBool>,
+    /// The properties whose violations [`Run::tolerate`] ignores, by their declared ids.
+    pub past: &'a [String],
+    /// Whether [`Run::tolerate`] lists any other violation in [`Ran::broken`], and does not end the run.
+    pub persist: bool,
 }
 
 impl Plan<'_> {
@@ -139,6 +143,29 @@ impl Plan<'_> {
             input: None,
             observer: None,
             cancel: None,
+            past: &[],
+            persist: false,
+        }
+    }
+}
+
+/// Checks of one property that a run did not make, for one reason.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct LeftOut {
+    /// The property.
+    pub property: &'static Property,
+    /// Why they were not made.
+    pub reason: &'static str,
+    /// How many.
+    pub checks: u64,
+}
+
+impl LeftOut {
+    /// Counts these checks in `all`.
+    pub fn add_to(self, all: &mut Vec<Self>) {
+        match all.iter_mut().find(|it| (it.property, it.reason) == (self.property, self.reason)) {
+            Some(known) => known.checks += self.checks,
+            None => all.push(self),
         }
     }
 }
@@ -156,6 +183,12 @@ pub struct Ran {
     pub output: String,
     /// Its result.
     pub answer: Answer,
+    /// The checks that it did not make.
+    pub left_out: Vec<LeftOut>,
+    /// Under [`Plan::persist`], the first violation of each property that it went on past, with its step.
+    pub broken: Vec<(Violation, u64)>,
+    /// How a tool that it depends on failed, if one did.
+    pub outage: Option<&'static str>,
 }
 
 /// A run in progress. A [`Theory`](crate::Theory) reports each step to it and asks it for choices.
@@ -177,6 +210,9 @@ impl<'a> Run<'a> {
             choices: Vec::new(),
             output: String::new(),
             answer: Answer::default(),
+            left_out: Vec::new(),
+            broken: Vec::new(),
+            outage: None,
         };
         Self { rules, plan, random: Xoshiro256PlusPlus::seed_from_u64(seed), last: None, ran }
     }
@@ -229,6 +265,40 @@ impl<'a> Run<'a> {
         self.last = Some(rule);
         self.rules.apply(rule);
         Ok(())
+    }
+
+    /// Records that one check of `property` was left out or could not be decided, and lets the run go
+    /// on. Call it in place of [`Rules::tested`]. Results show the count for each `reason`, and a verdict
+    /// has a reservation if these are most of the property's checks.
+    pub fn left_out(&mut self, property: &'static Property, reason: &'static str) {
+        LeftOut { property, reason, checks: 1 }.add_to(&mut self.ran.left_out);
+    }
+
+    /// Takes the result of a check after whose failure the others still make sense, as after most
+    /// lemmas. A hunt and `run` then record the violation and go on, so that it hides no other.
+    #[inline]
+    pub fn tolerate(&mut self, checked: Result<(), Violation>) -> Result<(), Stop> {
+        checked.or_else(|violation| self.go_past(violation))
+    }
+
+    #[cold]
+    fn go_past(&mut self, violation: Violation) -> Result<(), Stop> {
+        let property = violation.property;
+        let ignored = self.plan.past.iter().any(|it| it == property.named().id());
+        if !ignored && !self.plan.persist {
+            return Err(violation.into());
+        }
+        if !ignored && self.ran.broken.iter().all(|(it, _)| it.property != property) {
+            self.ran.broken.push((violation, self.ran.steps));
+        }
+        Ok(())
+    }
+
+    /// Ends the run undecided because a tool that it depends on, such as a solver, died or went silent.
+    /// One such case is enough for a reservation, which [`Stop::Unknown`] alone is not.
+    pub fn outage(&mut self, reason: &'static str) -> Stop {
+        self.ran.outage = Some(reason);
+        Stop::Unknown(reason)
     }
 
     /// Picks one of `options` alternatives that the rules leave open. `run` takes the first, a hunt

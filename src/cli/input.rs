@@ -201,11 +201,23 @@ impl<'c> Input<'c> {
             _ => json!({}),
         };
         extend(&mut object, more);
+        let left_out = ran.left_out.iter().map(|it| {
+            json!({"property": self.subject.catalogue().id(it.property), "reason": it.reason, "checks": it.checks})
+        });
+        extend(
+            &mut object,
+            json!({"left_out": (!ran.left_out.is_empty()).then(|| left_out.collect::<Vec<_>>())}),
+        );
         object
     }
 
-    /// Says on standard error how a run ended, unless that was in a value.
+    /// Says on standard error which checks a run left out, and how it ended unless that was in a value.
     pub fn explain(&self, ran: &Ran) {
+        for it in &ran.left_out {
+            let (checks, id) =
+                (super::summary::counted(it.checks, "check"), self.subject.catalogue().id(it.property));
+            note!("note: {checks} of {id} left out: {}", it.reason);
+        }
         let steps = super::summary::counted(ran.steps, "step");
         let (message, labels, help) = match &ran.end {
             Ok(()) => return,

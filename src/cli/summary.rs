@@ -119,6 +119,11 @@ pub fn hunt(hunt: &Hunt) -> String {
         (None, _) => "no size finished".to_owned(),
     });
     let share = if hunt.shard.is_some() && enumerated.is_some() { ", of this shard's share" } else { "" };
+    let left_out = hunt.properties.iter().flat_map(|it| {
+        it.left_out
+            .iter()
+            .map(|(reason, &checks)| format!("{} of {} ({reason})", counted(checks, "check"), it.id))
+    });
     let rows = [
         (
             "fuzzed",
@@ -145,6 +150,7 @@ pub fn hunt(hunt: &Hunt) -> String {
                 "untested",
             ),
         ),
+        ("left out", list(left_out.collect())),
         ("features", reached(hunt.features.iter().map(|it| (&it.id, it.cases)), "seen", "never")),
         ("reproduce", hunt.command.replace('\n', "\n              ")),
     ];

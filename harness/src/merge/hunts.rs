@@ -69,6 +69,7 @@ fn add(sum: &mut Hunt, hunt: &Hunt) {
     counts(&mut sum.outcomes, &hunt.outcomes);
     counts(&mut sum.errors, &hunt.errors);
     counts(&mut sum.undecided, &hunt.undecided);
+    counts(&mut sum.outages, &hunt.outages);
     counts(&mut sum.discards, &hunt.discards);
     counts(&mut sum.strategies, &hunt.strategies);
     counts(&mut sum.coverage, &hunt.coverage);
@@ -78,9 +79,7 @@ fn add(sum: &mut Hunt, hunt: &Hunt) {
             (sum.held, sum.failed) = (sum.held + premise.held, sum.failed + premise.failed);
         }
     }
-    for (sum, property) in sum.properties.iter_mut().zip(&hunt.properties) {
-        (sum.tested, sum.violated) = (sum.tested + property.tested, sum.violated + property.violated);
-    }
+    sum.properties.iter_mut().zip(&hunt.properties).for_each(|(sum, property)| sum.add(property));
     sum.features.iter_mut().zip(&hunt.features).for_each(|(sum, feature)| sum.cases += feature.cases);
     let new: Vec<_> = hunt.caveats.iter().filter(|it| !sum.caveats.contains(it)).cloned().collect();
     sum.caveats.extend(new);

@@ -2,11 +2,16 @@
 
 use super::Clash;
 use crate::results::{Mutants, Night, Replay, Verdict};
+use crate::search::store::edition;
 
 /// Why two mutant tables cannot be joined.
 pub(super) fn clash(one: &Mutants, other: &Mutants) -> Option<Clash> {
     let settings = |it: &Mutants| {
-        [("rules", format!("the {}", it.rules)), ("release", format!("Soundstep {}", it.tool))]
+        [
+            ("definition", edition(it.fingerprint.as_deref())),
+            ("rules", format!("the {}", it.rules)),
+            ("release", format!("Soundstep {}", it.tool)),
+        ]
     };
     let mut pairs = settings(one).into_iter().zip(settings(other));
     pairs.find(|(one, other)| one != other).map(|((what, one), (_, other))| Clash::Settings {

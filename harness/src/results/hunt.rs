@@ -249,6 +249,29 @@ pub struct PropertyUse {
     pub tested: u64,
     /// Cases that broke it.
     pub violated: u64,
+    /// Checks of it that were made. One case may make many.
+    #[serde(default)]
+    pub checks: u64,
+    /// Checks of it that were left out or undecided, by reason.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub left_out: BTreeMap<String, u64>,
+    /// Cases whose run ended at a violation of another property, so that this one was not followed further.
+    #[serde(default)]
+    pub masked: u64,
+}
+
+impl PropertyUse {
+    /// Adds the counts of another search.
+    pub fn add(&mut self, more: &Self) {
+        let counts = [&mut self.tested, &mut self.violated, &mut self.checks, &mut self.masked];
+        for (sum, more) in counts.into_iter().zip([more.tested, more.violated, more.checks, more.masked]) {
+            *sum = sum.saturating_add(more);
+        }
+        for (reason, &checks) in &more.left_out {
+            let sum = self.left_out.entry(reason.clone()).or_default();
+            *sum = sum.saturating_add(checks);
+        }
+    }
 }
 
 /// How often runs did something of note.
@@ -329,6 +352,9 @@ pub struct Hunt {
     pub paper: String,
     /// What its search and rule sets leave out.
     pub caveats: Vec<String>,
+    /// See [`Info::fingerprint`](crate::Info::fingerprint).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
     /// The rules in force.
     pub rules: RuleNames,
     /// The seed. After a merge of nights it is the first of those in `parts`.
@@ -374,6 +400,9 @@ pub struct Hunt {
     pub errors: BTreeMap<String, u64>,
     /// The `limit` and `unknown` outcomes, by reason.
     pub undecided: BTreeMap<String, u64>,
+    /// The `unknown` outcomes in which a tool failed, by reason.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub outages: BTreeMap<String, u64>,
     /// Cases that did not run, by reason.
     pub discards: BTreeMap<String, u64>,
     /// Cases made by each strategy.

@@ -259,6 +259,9 @@ pub struct Mutants {
     pub tool: String,
     /// The calculus.
     pub calculus: String,
+    /// See [`Info::fingerprint`](crate::Info::fingerprint).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint: Option<String>,
     /// The rules in which each mutant was planted.
     pub rules: RuleNames,
     /// The seed of every hunt.

@@ -60,6 +60,8 @@ pub struct Counts {
     pub held: u64,
     /// Times a premise failed. For a rule, times one of its premises did.
     pub failed: u64,
+    /// Times a property was checked.
+    pub checks: u64,
 }
 
 #[derive(Debug, Default)]
@@ -68,6 +70,8 @@ struct Counter {
     failed: Cell<u64>,
     /// The last case that counted, for the items that count once a case.
     case: Cell<u64>,
+    /// For a property, every check of it.
+    checks: Cell<u64>,
     /// Dropped, planted or left as printed.
     switched: bool,
     listed: bool,
@@ -194,6 +198,7 @@ impl Rules {
     /// Records that this case really tested the property: its hypotheses held.
     #[inline]
     pub fn tested(&self, property: &'static Property) {
+        bump(&self.counter(property.named()).checks);
         self.once_a_case(property.named());
     }
 
@@ -226,7 +231,7 @@ impl Rules {
             Item::Rule(rule) => rule.premises().iter().map(|it| self.counter(it.named()).failed.get()).sum(),
             _ => counter.failed.get(),
         };
-        Counts { held: counter.held.get(), failed }
+        Counts { held: counter.held.get(), failed, checks: counter.checks.get() }
     }
 
     /// Whether something was used that the catalogue does not list. Coverage would be missing it.

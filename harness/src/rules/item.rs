@@ -33,6 +33,11 @@ impl Named {
         Self { id, about, note, slot: AtomicUsize::new(0) }
     }
 
+    /// The id in its declaration.
+    pub(crate) fn id(&self) -> &'static str {
+        self.id
+    }
+
     /// The declaration's doc comment, on one line.
     pub fn about(&self) -> &'static str {
         self.about.trim()

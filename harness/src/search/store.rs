@@ -60,11 +60,19 @@ impl<'a> Store<'a> {
     }
 }
 
+/// A calculus's fingerprint, for the message that it has changed.
+pub(crate) fn edition(fingerprint: Option<&str>) -> String {
+    fingerprint.map_or("rules with no fingerprint".to_owned(), |it| {
+        format!("the rules as edited to fingerprint {it}")
+    })
+}
+
 /// The first way in which the cases of two hunts of one seed would differ: what, and its two values.
 pub(crate) fn difference(one: &Hunt, other: &Hunt) -> Option<(&'static str, String, String)> {
     let settings = |hunt: &Hunt| {
         let own: Vec<_> = hunt.settings.iter().map(|(name, value)| format!("--{name} {value}")).collect();
         [
+            ("definition", edition(hunt.fingerprint.as_deref())),
             ("rules", format!("the {}", hunt.rules)),
             (
                 "strategy",

@@ -7,6 +7,7 @@ use super::ledger::Ledger;
 use crate::outcome::Ground;
 use crate::results::{self, FeatureUse, Hunt, Outcome, PremiseUse, PropertyUse, RuleUse};
 use crate::rules::Counts;
+use crate::run::LeftOut;
 use crate::{Catalogue, Discard, Limit, Property, Rules, Strategy, Subject};
 
 const UNDECLARED: &str =
@@ -19,6 +20,7 @@ pub(super) enum Key {
     Outcome(Outcome),
     Error(&'static str),
     Unknown(&'static str),
+    Outage(&'static str),
     Limit(Limit),
     Discarded(Discard),
     Rejected(Ground),
@@ -36,6 +38,7 @@ pub(super) struct Tally {
     /// In the order in which a record lists them.
     coverage: Vec<Counts>,
     undeclared: bool,
+    pub left_out: Vec<LeftOut>,
     /// The size of the largest program enumerated.
     pub largest: Option<u32>,
     /// Whether the enumeration had no program for one of its turns.
@@ -82,6 +85,7 @@ impl Tally {
                 Key::Outcome(outcome) => add(&mut hunt.outcomes, outcome, count),
                 Key::Error(kind) => add(&mut hunt.errors, kind.to_owned(), count),
                 Key::Unknown(reason) => add(&mut hunt.undecided, reason.to_owned(), count),
+                Key::Outage(reason) => add(&mut hunt.outages, reason.to_owned(), count),
                 Key::Limit(limit) => add(&mut hunt.undecided, limit.to_string(), count),
                 Key::Discarded(discard) => add(&mut hunt.discards, discard.reason().to_owned(), count),
                 Key::Rejected(ground) => add(&mut hunt.discards, reason(ground, catalogue), count),
@@ -100,7 +104,13 @@ impl Tally {
                 (*held, *failed) = (*held + counts.held, *failed + counts.failed);
             }
         }
-        hunt.properties.iter_mut().for_each(|it| it.tested += next().held);
+        for (property, used) in catalogue.properties().zip(&mut hunt.properties) {
+            let counts = next();
+            (used.tested, used.checks) = (used.tested + counts.held, used.checks + counts.checks);
+            for left_out in self.left_out.iter().filter(|it| it.property == property) {
+                add(&mut used.left_out, left_out.reason.to_owned(), left_out.checks);
+            }
+        }
         hunt.features.iter_mut().for_each(|it| it.cases += next().held);
         if self.undeclared && !hunt.caveats.iter().any(|it| it == UNDECLARED) {
             hunt.caveats.push(UNDECLARED.to_owned());
@@ -142,6 +152,9 @@ pub(super) fn blank(cases: &Cases) -> Hunt {
         about: it.named().about().to_owned(),
         tested: 0,
         violated: 0,
+        checks: 0,
+        left_out: BTreeMap::new(),
+        masked: 0,
     });
     let features = catalogue.features();
     let features =
@@ -153,6 +166,7 @@ pub(super) fn blank(cases: &Cases) -> Hunt {
         calculus: info.name.to_owned(),
         paper: info.source.to_owned(),
         caveats: info.caveats.iter().map(|&it| it.to_owned()).collect(),
+        fingerprint: info.fingerprint.clone(),
         rules: search.rules.clone(),
         seed: search.seed,
         shard: search.shard,

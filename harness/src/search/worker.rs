@@ -110,6 +110,8 @@ impl<'a> Worker<'a> {
             }
         }
         tally.steps += ran.steps;
+        ran.left_out.iter().for_each(|it| it.add_to(&mut tally.left_out));
+        ran.outage.into_iter().for_each(|reason| tally.count(Key::Outage(reason)));
         match &ran.end {
             Err(Stop::Error(error)) => tally.count(Key::Error(error.kind)),
             Err(Stop::Violation(violation)) => tally.count(Key::Violated(violation.property)),

@@ -188,10 +188,6 @@ impl<'a> Section<'a> {
         add(&mut self.steps, hunt.steps);
         self.faults.extend(&hunt.faults);
         hunt.findings.iter().for_each(|finding| self.add_finding(finding));
-        let add_property = |it: &mut PropertyUse, more: &PropertyUse| {
-            add(&mut it.tested, more.tested);
-            add(&mut it.violated, more.violated);
-        };
         let add_rule = |it: &mut RuleUse, more: &RuleUse| {
             add(&mut it.held, more.held);
             add(&mut it.failed, more.failed);
@@ -205,7 +201,7 @@ impl<'a> Section<'a> {
                 },
             );
         };
-        join(&mut self.properties, &hunt.properties_with_findings(), |it| &it.id, add_property);
+        join(&mut self.properties, &hunt.properties_with_findings(), |it| &it.id, PropertyUse::add);
         join(&mut self.rule_uses, &hunt.rule_uses, |it| &it.id, add_rule);
         join(&mut self.features, &hunt.features, |it| &it.id, |it, more| add(&mut it.cases, more.cases));
     }

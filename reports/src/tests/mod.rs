@@ -16,6 +16,9 @@ fn property(id: &str, tested: u64) -> PropertyUse {
         about: format!("{id} holds."),
         tested,
         violated: 0,
+        checks: tested,
+        left_out: Default::default(),
+        masked: 0,
     }
 }
 
