@@ -207,6 +207,24 @@ fn a_failing_process_is_unknown_and_never_unsatisfiable_or_a_pass() {
     assert!(missing.contains("apt install z3"), "{missing}");
 }
 
+#[cfg(unix)]
+#[test]
+fn z3_is_told_when_to_end_itself() {
+    let scratch = crate::support::Scratch::new();
+    let script = format!("echo \"$0\" > '{}'", scratch.path("arguments").display());
+    let mut solver = Z3::new(["sh", "-c", &script], Duration::from_secs(20));
+    assert_eq!(run_by(&mut solver, "x := 1"), Err(Undecided::Died.into()));
+    assert_eq!(scratch.read("arguments"), "-T:121\n");
+}
+
+#[test]
+fn a_character_that_smt_lib_lacks_is_named() {
+    let mut solver = Z3::new(["./no-such-solver"], Duration::ZERO);
+    let Err(Stop::Unknown(why)) = run_by(&mut solver, "x := \"\u{30000}\"") else { panic!() };
+    assert!(why.contains("U+2FFFF") && why.contains("SMT-LIB"), "{why}");
+    assert_eq!(run_by(&mut solver, "x := \"\u{2FFFF}\""), Err(Undecided::Died.into()));
+}
+
 #[test]
 fn a_model_from_any_solver_is_evaluated_again() {
     struct Lazy;

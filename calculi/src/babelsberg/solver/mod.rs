@@ -96,6 +96,8 @@ pub enum Undecided {
     Garbled,
     /// Z3's model has a value that the language lacks.
     Inexpressible,
+    /// A string has a character that SMT-LIB lacks.
+    Character,
     /// The model failed when it was evaluated again.
     WrongModel,
     /// A value passed a limit.
@@ -121,6 +123,9 @@ impl From<Undecided> for Stop {
             Undecided::Died => "the z3 process died",
             Undecided::Garbled => "z3 gave a reply that could not be read",
             Undecided::Inexpressible => "z3's model has an irrational number or an unwritable string",
+            Undecided::Character => {
+                "z3 cannot take a character above U+2FFFF, where SMT-LIB's strings end; try --solver embedded"
+            }
             Undecided::WrongModel => "the solver's model failed when it was evaluated again",
             Undecided::Limit(limit) => return limit.into(),
         })

@@ -128,6 +128,11 @@ impl Problem {
         &self.terms[id.0 as usize]
     }
 
+    /// Every constant in its terms.
+    pub(super) fn constants(&self) -> impl Iterator<Item = &Value> {
+        self.terms.iter().filter_map(|term| if let Term::Constant(value) = term { Some(value) } else { None })
+    }
+
     /// The cell of an unknown.
     #[inline]
     pub fn cell(&self, slot: Slot) -> &Cell {

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter, Write};
 use num_traits::Signed;
 use soundstep_harness::Limit;
 
-use crate::babelsberg::solver::{Problem, Shape, Slot, Term, TermId, Writes};
+use crate::babelsberg::solver::{Problem, Shape, Slot, Term, TermId, Undecided, Writes};
 use crate::babelsberg::syntax::{Label, Priority};
 use crate::babelsberg::{Location, Operator, Value};
 
@@ -32,6 +32,19 @@ pub const PRELUDE: &str = "\
 (define-fun v* ((x V) (y V)) V (ite (nums x y) (num (* (n x) (n y))) none))
 (define-fun v/ ((x V) (y V)) V (ite (and (nums x y) (not (= (n y) 0.0))) (num (/ (n x) (n y))) none))
 ";
+
+/// The last character that SMT-LIB's theory of strings has.
+const LAST_CHARACTER: char = '\u{2FFFF}';
+
+/// Fails if the problem has a string that SMT-LIB cannot spell. Z3 would read its escape as plain text.
+pub fn writable(problem: &Problem) -> Result<(), Undecided> {
+    let mut values = problem.cells.iter().filter_map(|cell| cell.current.as_ref()).chain(problem.constants());
+    match values.any(|value| matches!(value, Value::Text(text) if text.chars().any(|it| it > LAST_CHARACTER)))
+    {
+        true => Err(Undecided::Character),
+        false => Ok(()),
+    }
+}
 
 /// Declares the unknowns and the heap, and asserts what is required. The rest is returned by
 /// priority, in the order of a [`Cost`](crate::babelsberg::solver::Cost).

@@ -12,6 +12,9 @@ use process::Process;
 
 use super::{Cost, Optima, Problem, Solver, Undecided, Writes};
 
+/// How long one solve may take. It is well under the time after which a hunt takes a case to have hung.
+const PATIENCE: Duration = Duration::from_secs(4);
+
 /// A `z3` process, which starts when it is first needed and again after any failure.
 pub struct Z3 {
     command: Vec<OsString>,
@@ -21,12 +24,12 @@ pub struct Z3 {
 
 impl Default for Z3 {
     fn default() -> Self {
-        Self::new(["z3", "-in"], Duration::from_secs(10))
+        Self::new(["z3", "-in"], PATIENCE)
     }
 }
 
 impl Z3 {
-    /// A solver that runs this program with these arguments, and waits so long for each reply.
+    /// A solver that runs this program with these arguments, and waits so long for each problem.
     pub fn new(command: impl IntoIterator<Item = impl Into<OsString>>, patience: Duration) -> Self {
         Self { command: command.into_iter().map(Into::into).collect(), patience, process: None }
     }
@@ -52,7 +55,8 @@ impl Z3 {
 
 impl Solver for Z3 {
     fn optima(&mut self, problem: &Problem, most: usize) -> Result<Option<Optima>, Undecided> {
-        let (process, prelude) = match self.process.take() {
+        encode::writable(problem)?;
+        let (process, prelude) = match self.process.take().and_then(Process::renewed) {
             Some(process) => (process, "(pop)\n"),
             None => (Process::start(&self.command, self.patience)?, encode::PRELUDE),
         };
