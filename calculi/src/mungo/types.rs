@@ -7,7 +7,7 @@ use super::syntax::{ClassName, Slot};
 use super::usage::State;
 
 /// `t`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Type {
     /// A base type or ⊥.
     Base(Base),

@@ -38,7 +38,7 @@ soundstep_harness::declare! {
     /// Table 2.1: a conditional.
     wellformed If_W {
         /// Some arm can finish.
-        finishes [harmless: "an `if` whose arms both continue has no result to get wrong"],
+        finishes,
     };
     /// Table 2.1: an assignment.
     wellformed Assign_W {
@@ -52,7 +52,7 @@ soundstep_harness::declare! {
     /// Table 2.1: a loop.
     wellformed Lab_W {
         /// The loop has a way out.
-        finishes [harmless: "a loop with no way out runs for ever, which Theorem 4 allows"],
+        finishes,
     };
     /// Table 2.1: `continue`.
     wellformed Con_W {

@@ -201,6 +201,7 @@ impl<'a> Editor<'a, '_> {
             (UsageKind::Par([left, right], next), 3) => UsageKind::Par([right, left], next),
             (UsageKind::Par([left, right], next), _) => UsageKind::Par([left, next], right),
             (_, 3) => UsageKind::Par([old.clone(), other], UsageKind::End.into()),
+            (_, 4) => UsageKind::Rec(names::variable(self.input.below(number)), old.clone()),
             _ => UsageKind::Branch(vec![(self.any_method(class)?, old.clone())]),
         };
         with_subusage(usage, number, &new.into())

@@ -53,7 +53,7 @@ impl Generator<Mungo> for Programs {
     }
 
     fn fuel(&self) -> u64 {
-        600
+        1500
     }
 
     fn shrink<'a>(&'a self, program: &'a Program) -> Box<dyn Iterator<Item = Program> + 'a> {

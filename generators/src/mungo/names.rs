@@ -37,6 +37,11 @@ pub(super) fn class(number: usize) -> ClassName {
     ClassName(numbered(0, number))
 }
 
+/// The name of a recursive class. They take the second half of the names of classes.
+pub(super) fn relay(number: usize) -> ClassName {
+    class(EACH / 2 + number)
+}
+
 pub(super) fn field(number: usize) -> FieldName {
     FieldName(numbered(1, number))
 }

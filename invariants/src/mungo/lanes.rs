@@ -130,6 +130,12 @@ impl<'a> Lanes<'a> {
                 _ => break,
             };
         }
+        // A usage that allows nothing has no sides to keep.
+        while let (&Shape::Par { next, .. }, Form::Dead) =
+            (usages.shape(point), usages.form(usages.state(point)))
+        {
+            point = next;
+        }
         let slot = self.slot(lane);
         self.points[slot] = point;
         Ok(())

@@ -11,11 +11,11 @@ use std::rc::Rc;
 
 use soundstep_calculi::mungo::semantics::small_step::{Layer, Machine, Term};
 use soundstep_calculi::mungo::semantics::{Event, Halt, Value};
-use soundstep_calculi::mungo::syntax::{Call, Kind};
+use soundstep_calculi::mungo::syntax::{Call, Kind, MethodName};
 use soundstep_calculi::mungo::typing::rules as typing;
 use soundstep_calculi::mungo::usage::State;
 use soundstep_calculi::mungo::{Derivation, Mungo, Program, Tables};
-use soundstep_harness::{Answer, Catalogue, Checks, Rule, Run, Stop, Theory, Violation};
+use soundstep_harness::{Answer, Catalogue, Checks, Rule, Run, Span, Stop, Theory, Violation};
 
 use configuration::Configuration;
 use equivalence::{Live, Transcript};
@@ -103,8 +103,7 @@ impl Redex {
 /// Runs the program, and checks every step if there is a derivation to check it against.
 fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) -> Result<(), Stop> {
     let rules = run.rules();
-    // A program with no entry class is only checked.
-    let Some((_, main)) = tables.entry() else { return Ok(()) };
+    let (_, main) = tables.entry().ok_or_else(|| run.error("NoEntryClass", || vec![no_entry(tables)]))?;
     let main = main.ok_or_else(|| Violation::new(&Progress, "the entry class has no method `main`"))?;
     let mut machine = Machine::start(tables, rules, main);
     run.show(|| view::view(&machine, String::new()))?;
@@ -163,6 +162,20 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         equivalence::check(&machine, value, &transcript, run.steps())?;
     }
     Ok(())
+}
+
+/// Why a program cannot be run, at the class that comes nearest to being its entry.
+fn no_entry(tables: &Tables) -> (Span, String) {
+    let main = tables.names.find("main").map(MethodName);
+    let nearest = tables.classes.iter().find(|class| main.is_some_and(|main| class.method(main).is_some()));
+    let why = "a run starts in a class named `main`, and there is none";
+    match nearest.map(|class| &class.decl) {
+        Some(class) => (class.span, format!("{why}; rename `{}`", tables.text(class.name.0))),
+        None => {
+            let span = tables.classes.last().map_or(Span::NONE, |class| class.decl.span);
+            (span, format!("{why}; `check` needs none"))
+        }
+    }
 }
 
 #[cold]

@@ -85,3 +85,11 @@ fn a_property_with_a_finding_is_not_called_untested() {
     assert!(!untested(&done.stdout, "untested"), "{}", done.stdout);
     assert!(!untested(&scratch.read("soundstep-out/report.md"), "tested"));
 }
+
+#[test]
+fn a_program_with_no_entry_class_is_checked_but_not_run() {
+    let scratch = crate::support::Scratch::new();
+    scratch.write("app.mg", "class App[{main; end}] { void main() { print(1) } }");
+    scratch.sh("check app.mg").exits(0);
+    scratch.sh("run app.mg").exits(4).says("NoEntryClass").says("rename `App`");
+}

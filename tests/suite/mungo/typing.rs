@@ -60,6 +60,11 @@ fn rejections() -> Vec<(&'static str, String)> {
         ("Call.allowed", script("o = new Once; o.use(); o.use()")),
         ("Call.argument", script("o = new Once; o.use(1)")),
         ("Call.whole", lending("(Two[{a; end}] -> none x) { kept = x; kept.a() }", "u.m(t)")),
+        ("Call.inst", class("class A[{m; end}] { A a void m(bool -> int x) { a = new A; a.m(x) } }")),
+        (
+            "Call.inst",
+            class("class A[{m; end}] { A a void m(Once[end] -> Ask[end] x) { a = new A; a.m(x) } }"),
+        ),
         (
             "Call.disjoint",
             lending(&format!("({SIDE_A} x, {SIDE_A} y) {{ x.a(); y.a() }}"), "u.m(t, t); t.b(); t.c()"),
@@ -208,4 +213,70 @@ fn the_order_and_number_of_a_repeated_method_s_branches_make_no_other_usage() {
         );
         assert_eq!(outcome(&program(&classes, "A a U u", "a = new A; u = new U; u.use(a)")), "prints 1");
     }
+}
+
+/// Each thief keeps the side that it was lent, and never returns to be asked for it.
+#[test]
+fn code_that_never_ends_cannot_hide_that_a_side_was_kept() {
+    let conjurer = "class R[{m; end}] { R r void m(none -> Two[end] x) { r = new R; r.m(x) } }";
+    let asking = "k: q = new Ask; if (q.ask(true)) { q = null; continue k } else { q = null; continue k }";
+    for (premise, classes, ending) in [
+        ("Lab_W.finishes", "", "k: continue k"),
+        ("If_W.finishes", "", asking),
+        ("Call.inst", conjurer, "r = new R; r.m(x)"),
+    ] {
+        let body = format!("kept = x; kept.a(); {ending}");
+        let thief =
+            format!("{classes} class U[{{m; end}}] {{ Two kept Ask q R r void m({SIDE_A} x) {{ {body} }} }}");
+        let source = program(&thief, "U u", "t = new Two; u = new U; u.m(t); t.b(); t.c()");
+        assert_eq!(outcome(&source), format!("rejected by {premise}"));
+        assert_eq!(
+            outcome_with(premise, &source, soundstep_harness::Checks::Incremental),
+            "breaks heap-safety"
+        );
+    }
+}
+
+#[test]
+fn an_object_that_can_never_finish_does_no_harm() {
+    let classes = "class A[(end | end).rec X.X] {} \
+        class E[{eat; end}] { E e void eat(A[rec X.X] -> none x) { e = new E; e.eat(x) } }";
+    let source = program(classes, "A a E e", "a = new A; e = new E; e.eat(a)");
+    assert_eq!(outcome_with("Rec_U.finishes", &source, soundstep_harness::Checks::Incremental), "OutOfFuel");
+}
+
+/// After `go`, only the second branch leads to `b`, and in the first each `m` has two successors.
+const AMBIGUOUS: &str = "class C[{go; rec X.{m; X m; {m; X} a; end} go; rec Y.{m; Y b; end}}] \
+    { void go() { unit } void m() { unit } void a() { print(1) } void b() { print(2) } }";
+
+#[test]
+fn a_row_of_ambiguous_calls_is_not_tried_in_every_combination() {
+    for step in ["c.m(); ", "(c.m(); unit); ", "q = new Ask; if (q.ask(b)) { c.m() } else { c.m() }; "] {
+        let ending = |last: &str| {
+            outcome(&program(AMBIGUOUS, "C c", &format!("c = new C; c.go(); {}{last}", step.repeat(300))))
+        };
+        assert_eq!([ending("c.a()"), ending("c.b()")], ["prints 1", "prints 2"], "{step}");
+        assert_eq!(ending("c.go()"), "rejected by Call.allowed", "{step}");
+        assert_eq!(ending("c.b(); n = true"), "rejected by Fld.agree", "{step}");
+        assert_eq!(ending("unit"), "rejected by TClass.terminated", "{step}");
+    }
+}
+
+#[test]
+fn nor_are_ambiguous_calls_in_a_row_of_methods() {
+    let usage = format!("{{first; {}{{last; end}}{}}}", "{next; ".repeat(100), "}".repeat(100));
+    let members = "C c void first() { c = new C; c.go() } void next() { c.m() } void last() { c.b() }";
+    assert_eq!(outcome(&class(&format!("{AMBIGUOUS} class H[{usage}] {{ {members} }}"))), "prints");
+}
+
+/// The first arm can end in two ways that meet before the second is typed, and only one will do.
+#[test]
+fn picks_that_meet_are_kept_apart_while_an_earlier_type_waits_to_be_compared() {
+    let fork = "class F[{go; {a; end} go; {b; end} skip; {b; end} wait; {wait; end} wait; {a; end}}] \
+        { void go() { unit } void a() { unit } void b() { print(1) } void skip() { unit } void wait() { unit } }";
+    let second = "g = new F; g.wait(); g.a(); g = null; f.skip()";
+    let body = format!(
+        "g = f; g = null; f = new F; q = new Ask; if (q.ask(b)) {{ f.go() }} else {{ {second} }}; f.b()"
+    );
+    assert_eq!(outcome(&program(fork, "F f F g", &body)), "prints 1");
 }

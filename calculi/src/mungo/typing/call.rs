@@ -110,6 +110,14 @@ impl Typer<'_> {
         self.ask(&Call::argument, name, call.span, !paths.is_empty(), || {
             format!("{}, but the parameter is {}", is(), tables.show(before))
         })?;
+        let has_case = match (before, after) {
+            (Type::Object(class, _), Type::Object(same, _)) => class == same,
+            (Type::Object(..), _) => after == Type::NONE,
+            (Type::Base(_), _) => after == before,
+        };
+        self.ask(&Call::inst, None, call.span, has_case, || {
+            format!("parameter {} is {} -> {}", slot as usize + 1, tables.show(before), tables.show(after))
+        })?;
         let whole = paths.first().is_none_or(|path: &Path| path.is_empty());
         self.ask(&Call::whole, name, call.span, whole || after != Type::NONE, || {
             format!("{}, of which the parameter is only a side", is())

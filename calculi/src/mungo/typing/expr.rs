@@ -80,6 +80,11 @@ impl<'a> Typer<'a> {
 
     /// `Γ ⊢ e : t ▷ Γ′`. A sequence is typed by a loop, so that it may be long.
     pub fn expr(&mut self, mut expr: &Expr, mut env: Env) -> Judgment<Typed> {
+        if let (Guide::Search(search), Kind::Seq(..)) = (self.guide, expr.kind())
+            && search.has_failed()
+        {
+            return self.backtracking(search, expr, env);
+        }
         let mut spine = SmallVec::<[(&Expr, Env); 8]>::new();
         let typed = loop {
             if let Some(memo) = self.memo_for(expr) {
@@ -141,7 +146,7 @@ impl<'a> Typer<'a> {
     }
 
     /// Seq, up to its second expression: the first leaves nothing unfinished behind.
-    fn seq(&mut self, first: &Expr, env: Env) -> Judgment<Option<Env>> {
+    pub(super) fn seq(&mut self, first: &Expr, env: Env) -> Judgment<Option<Env>> {
         self.rules.apply(&Seq);
         let Typed { ty, env } = self.expr(first, env)?;
         self.ask(&Seq::terminated, self.source(ty, first), first.span(), ty.terminated(), || {

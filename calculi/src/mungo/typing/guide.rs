@@ -2,19 +2,22 @@
 //!
 //! A class is well typed if some picks give a derivation. A pick changes only the type of its
 //! receiver, and of the names that the object moves to. So each group of names that objects move
-//! between has a search of its own, and n independent objects cost n searches and not 2ⁿ.
+//! between has a search of its own, and n independent objects cost n searches and not 2ⁿ. Within
+//! a group, picks that meet at one statement with the same types have the same future, so only the
+//! first goes on. A sequence resumes at the pick that changed, and k picks in a row cost about k.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::{Judgment, Limit, Rejection};
 
-use crate::mungo::syntax::{Call, Expr, Kind, MethodName, Operand, Ref, Slot};
+use crate::mungo::syntax::{Call, Expr, ExprId, Kind, MethodName, Operand, Ref, Slot};
 use crate::mungo::tables::ClassTable;
-use crate::mungo::types::Place;
+use crate::mungo::types::{FieldIndex, Place, Type};
 use crate::mungo::usage::Point;
 
 /// The most premises that the search for one class's picks may ask, after its first attempt.
@@ -71,27 +74,93 @@ impl Guide<'_> {
     }
 }
 
+/// A group of names. It is `None` for what no pick can change.
+type Group = Option<usize>;
+
+/// Tells one list of a group's picks from every other that the search has tried.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Prefix(usize);
+
+/// One pick.
+struct Digit {
+    taken: usize,
+    options: usize,
+    /// The group's picks up to and with this one.
+    prefix: Prefix,
+    /// How many picks, of any group, this attempt made before it.
+    position: usize,
+}
+
 /// The picks for one group of names, in the order in which they are asked for.
 #[derive(Default)]
 struct Odometer {
-    /// Each option taken, and how many there were.
-    digits: Vec<(usize, usize)>,
+    digits: Vec<Digit>,
     /// How many this attempt has used.
     used: usize,
+    latest: Prefix,
 }
 
 impl Odometer {
-    /// Moves to the next picks that differ from those used, if there are any.
-    fn advance(&mut self) -> bool {
-        self.digits.truncate(self.used);
-        while let Some((taken, options)) = self.digits.pop() {
-            if taken + 1 < options {
-                self.digits.push((taken + 1, options));
-                return true;
-            }
-        }
-        false
+    fn push(&mut self, taken: usize, options: usize) {
+        self.latest.0 += 1;
+        self.digits.push(Digit { taken, options, prefix: self.latest, position: 0 });
     }
+
+    /// Moves to the next picks that differ from those used, and gives the position of the one that changed.
+    fn advance(&mut self) -> Option<usize> {
+        self.digits.truncate(self.used);
+        let last = std::iter::from_fn(|| self.digits.pop()).find(|digit| digit.taken + 1 < digit.options)?;
+        self.push(last.taken + 1, last.options);
+        Some(last.position)
+    }
+
+    /// The picks that it had made at `mark`.
+    fn prefix(&self, mark: Mark) -> Prefix {
+        let used = &self.digits[..self.used];
+        let before = &used[..used.partition_point(|digit| digit.position < mark.picks)];
+        before.last().map_or(Prefix::default(), |digit| digit.prefix)
+    }
+}
+
+/// How far an attempt has come.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Mark {
+    /// The picks that it has made.
+    pub(super) picks: usize,
+    /// The premises that it has asked.
+    asked: usize,
+}
+
+/// A place in the derivation of a class: the end of the method that leads to a point, or with a
+/// sequence and a count, the end of so many of its statements.
+pub(super) type Station = (Point, Option<(ExprId, usize)>);
+
+/// All that the future of a group depends on: where it is, the picks behind the types that are
+/// waiting to be compared with later ones, and the types of its names.
+type Visit = (Group, Station, Prefix, SmallVec<[Type; 2]>);
+
+/// What is to follow a failure.
+#[derive(Clone, Copy)]
+enum Next {
+    /// The pick at this position has changed.
+    Resume(usize),
+    /// No picks give a derivation.
+    GiveUp,
+}
+
+#[derive(Default)]
+struct Progress {
+    groups: FxHashMap<Group, Odometer>,
+    picks: Picks,
+    /// The picks of this attempt, in order.
+    made: Vec<(Site, Group)>,
+    /// The first picks that came to each.
+    visits: FxHashMap<Visit, Prefix>,
+    /// The failure after the most premises.
+    furthest: Option<(usize, Rejection)>,
+    /// Set from a failure until the search has gone back.
+    next: Option<Next>,
+    effort: usize,
 }
 
 /// The search for the picks of one class.
@@ -100,10 +169,9 @@ pub(super) struct Search<'a> {
     moves: OnceCell<Moves>,
     /// The method whose body is being typed.
     method: Cell<Option<MethodName>>,
-    groups: RefCell<FxHashMap<Option<usize>, Odometer>>,
-    picks: RefCell<Picks>,
     subject: Cell<Option<Place>>,
     asked: Cell<usize>,
+    progress: RefCell<Progress>,
 }
 
 impl<'a> Search<'a> {
@@ -114,25 +182,84 @@ impl<'a> Search<'a> {
         found: &mut Picks,
         mut attempt: impl FnMut(&Self) -> Judgment<()>,
     ) -> Judgment<()> {
-        let (method, groups, picks, subject, asked) = Default::default();
-        let mut search = Self { class, moves: OnceCell::new(), method, groups, picks, subject, asked };
-        let (mut furthest, mut effort) = (None::<(usize, Rejection)>, 0);
+        let (method, subject, asked, progress) = Default::default();
+        let search = Self { class, moves: OnceCell::new(), method, subject, asked, progress };
         while let Err(rejection) = attempt(&search) {
-            if search.groups.get_mut().is_empty() || matches!(rejection.ground(), Ground::Limit(_)) {
-                return Err(rejection);
-            }
-            let (asked, blamed) = (search.asked.take(), search.group(search.subject.get()));
-            let best = furthest.take().filter(|&(most, _)| most >= asked).unwrap_or((asked, rejection));
-            if !search.groups.get_mut().get_mut(&blamed).is_some_and(Odometer::advance) {
-                return Err(best.1);
-            }
-            // An attempt costs as much as a hundred premises, however soon it fails.
-            (furthest, effort) = (Some(best), effort + asked + 100);
-            EFFORT.allow(effort).map_err(|limit| Rejection::limit(limit, class.decl.span))?;
-            search.groups.get_mut().values_mut().for_each(|odometer| odometer.used = 0);
-            search.picks.get_mut().clear();
+            search.retry(rejection)?;
+            search.rewind(Mark::default());
         }
-        found.extend(search.picks.into_inner());
+        found.extend(search.progress.into_inner().picks);
+        Ok(())
+    }
+
+    /// Whether some picks have failed. Until then there is nothing to go back to.
+    pub(super) fn has_failed(&self) -> bool {
+        self.progress.borrow().furthest.is_some()
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark { picks: self.progress.borrow().made.len(), asked: self.asked.get() }
+    }
+
+    /// Changes a pick of the group that `rejection` is about, and gives its position. The caller must
+    /// [`rewind`](Self::rewind) to before it, or else pass the rejection on to one that can.
+    pub(super) fn retry(&self, rejection: Rejection) -> Judgment<usize> {
+        let progress = &mut *self.progress.borrow_mut();
+        if progress.groups.is_empty() || matches!(rejection.ground(), Ground::Limit(_)) {
+            return Err(rejection);
+        }
+        match progress.next {
+            Some(Next::Resume(position)) => return Ok(position),
+            Some(Next::GiveUp) => return Err(rejection),
+            None => {}
+        }
+        EFFORT.allow(progress.effort).map_err(|limit| Rejection::limit(limit, self.class.decl.span))?;
+        let asked = self.asked.get();
+        let best = progress.furthest.take().filter(|&(most, _)| most >= asked).unwrap_or((asked, rejection));
+        let changed = progress.groups.get_mut(&self.group(self.subject.get())).and_then(Odometer::advance);
+        progress.next = Some(changed.map_or(Next::GiveUp, Next::Resume));
+        let (_, best) = progress.furthest.insert(best);
+        changed.ok_or_else(|| best.clone())
+    }
+
+    /// Takes back all that the attempt has done since `mark`.
+    pub(super) fn rewind(&self, mark: Mark) {
+        let Progress { groups, picks, made, next, effort, .. } = &mut *self.progress.borrow_mut();
+        for (site, group) in made.drain(mark.picks..) {
+            picks.remove(&site);
+            groups.entry(group).or_default().used -= 1;
+        }
+        // Going back costs as much as thirty premises, however little there is to ask again.
+        *effort += self.asked.replace(mark.asked) - mark.asked + 30;
+        *next = None;
+    }
+
+    /// Fails if a group that has picked `since` a mark has been at this station before with the same
+    /// `types`, by other picks: all that could follow has been tried. Nothing from after `fork`
+    /// may be waiting to be compared with later types.
+    pub(super) fn arrive(
+        &self,
+        station: Station,
+        [fork, since]: [Mark; 2],
+        types: impl Fn(Place) -> Type,
+    ) -> Judgment<()> {
+        let now = self.mark();
+        let Progress { groups, made, visits, furthest, .. } = &mut *self.progress.borrow_mut();
+        let Some((_, rejection)) = furthest else { return Ok(()) };
+        let mut moved: SmallVec<[_; 2]> = made[since.picks..].iter().map(|&(_, group)| group).collect();
+        moved.sort_unstable();
+        moved.dedup();
+        for group in moved {
+            let fields = group.and_then(|it| self.moves().fields.get(&it)).into_iter().flatten();
+            let params = Slot::BOTH.map(Place::Param).into_iter().filter(|&it| self.group(Some(it)) == group);
+            let mut names = fields.map(|&field| Place::Field(field)).chain(params);
+            let (odometer, held) = (&groups[&group], names.clone().map(&types).collect());
+            let prefix = odometer.prefix(now);
+            if *visits.entry((group, station, odometer.prefix(fork), held)).or_insert(prefix) != prefix {
+                self.subject.set(names.next());
+                return Err(rejection.clone());
+            }
+        }
         Ok(())
     }
 
@@ -149,20 +276,26 @@ impl<'a> Search<'a> {
     }
 
     fn pick(&self, site: Site, receiver: Place, options: usize) -> usize {
-        *self.picks.borrow_mut().entry(site).or_insert_with(|| {
-            let mut groups = self.groups.borrow_mut();
-            let odometer = groups.entry(self.group(Some(receiver))).or_default();
+        let Progress { groups, picks, made, .. } = &mut *self.progress.borrow_mut();
+        *picks.entry(site).or_insert_with(|| {
+            let group = self.group(Some(receiver));
+            let odometer = groups.entry(group).or_default();
             if odometer.used == odometer.digits.len() {
-                odometer.digits.push((0, options));
+                odometer.push(0, options);
             }
-            odometer.used += 1;
-            odometer.digits[odometer.used - 1].0
+            let digit = &mut odometer.digits[odometer.used];
+            (odometer.used, digit.position) = (odometer.used + 1, made.len());
+            made.push((site, group));
+            digit.taken
         })
     }
 
-    fn group(&self, name: Option<Place>) -> Option<usize> {
-        let moves = self.moves.get_or_init(|| Moves::of(self.class));
-        Some(moves.groups.find(moves.number(self.method.get(), name)?))
+    fn moves(&self) -> &Moves {
+        self.moves.get_or_init(|| Moves::of(self.class))
+    }
+
+    fn group(&self, name: Option<Place>) -> Group {
+        Some(self.moves().groups.find(self.moves().number(self.method.get(), name)?))
     }
 }
 
@@ -181,6 +314,8 @@ struct Moves {
     groups: UnionFind<usize>,
     /// The number of each method's first parameter. The fields come before them all.
     parameters: FxHashMap<MethodName, usize>,
+    /// The fields in each group.
+    fields: FxHashMap<usize, Vec<FieldIndex>>,
 }
 
 impl Moves {
@@ -188,8 +323,8 @@ impl Moves {
     fn of(class: &ClassTable) -> Self {
         let (fields, methods) = (class.decl.fields.len(), &class.decl.methods);
         let parameters = methods.iter().map(|it| it.name).zip((fields..).step_by(Slot::BOTH.len())).collect();
-        let mut moves =
-            Self { groups: UnionFind::new(fields + Slot::BOTH.len() * methods.len()), parameters };
+        let groups = UnionFind::new(fields + Slot::BOTH.len() * methods.len());
+        let mut moves = Self { groups, parameters, fields: FxHashMap::default() };
         for method in methods {
             let number = |moves: &Self, name| moves.number(Some(method.name), name);
             method.body.visit(&mut |expr| {
@@ -202,6 +337,9 @@ impl Moves {
                     moves.groups.union(one, other);
                 }
             });
+        }
+        for field in class.indices() {
+            moves.fields.entry(moves.groups.find_mut(field.0 as usize)).or_default().push(field);
         }
         moves
     }

@@ -1,5 +1,6 @@
 //! Typing of programs and classes: Tables 3.3 to 3.6.
 
+mod backtrack;
 mod call;
 mod expr;
 mod guide;
@@ -7,11 +8,11 @@ pub mod rules;
 
 use soundstep_harness::{Judgment, Premise, Rules, Span};
 
-use self::guide::{Guide, Picks, Search};
+use self::guide::{Guide, Mark, Picks, Search};
 use self::rules::*;
 use super::syntax::MethodName;
 use super::tables::{ClassTable, Member, Tables};
-use super::types::{Env, Fields, Place};
+use super::types::{Env, Fields, Place, Type};
 use super::usage::{Point, Shape};
 pub use call::Split;
 pub use expr::{Memo, Typed, Typer};
@@ -84,6 +85,11 @@ impl ClassTyper<'_> {
 
     /// `Θ; Φ ⊢ C[u] ▷ Φ′`.
     fn usage(&mut self, point: Point, fields: Fields) -> Judgment<Ending> {
+        self.usage_since(self.search.mark(), point, fields)
+    }
+
+    /// The same, where only branches of one method have come between `fork` and `point`.
+    fn usage_since(&mut self, fork: Mark, point: Point, fields: Fields) -> Judgment<Ending> {
         let (rules, usages) = (self.rules, &self.tables.usages);
         self.fields[point.index()] = Some(fields.clone());
         match *usages.shape(point) {
@@ -92,9 +98,15 @@ impl ClassTyper<'_> {
                 // In order of writing, so that no result depends on how names happen to be numbered.
                 let (mut arms, mut ending) = (arms.clone(), None);
                 arms.sort_unstable_by_key(|&(_, arm)| arm);
-                for (method, arm) in arms {
+                for &(method, arm) in &arms {
+                    let start = self.search.mark();
+                    let fork = if arms.len() == 1 { fork } else { start };
                     let after = self.method(method, arm, &fields, usages.span(point))?;
-                    let this = self.usage(arm, after)?;
+                    self.search.arrive((arm, None), [fork, start], |name| match name {
+                        Place::Field(field) => after.get(field),
+                        Place::Param(_) => Type::VOID,
+                    })?;
+                    let this = self.usage_since(fork, arm, after)?;
                     ending = self.join(&TCBr::same_fields, usages.span(point), ending, this)?;
                 }
                 Ok(ending)

@@ -51,12 +51,14 @@ soundstep_harness::declare! {
         allowed,
         /// Each argument, or a side of it, has the type of its parameter.
         argument,
+        /// Each parameter keeps its base type, or keeps its class, or is an object that is consumed.
+        inst,
         /// An argument that the method consumes is a whole object.
         whole,
         /// No part of an object is used twice in one call.
         disjoint,
         /// No name of a base type is passed twice.
-        distinct [harmless: "a base value is copied, and no method can change its parameter"],
+        distinct [harmless: "a base value is copied, and by `inst` its parameter keeps its type"],
     };
     /// A sequence.
     typing Seq {

@@ -1,7 +1,9 @@
 //! Random statements.
 
+use std::rc::Rc;
+
 use soundstep_calculi::mungo::constant::{Base, Operator};
-use soundstep_calculi::mungo::syntax::{Expr, Kind, Label};
+use soundstep_calculi::mungo::syntax::{Call, Expr, Kind, Label};
 use soundstep_harness::Draw;
 
 use super::protocol::{State, Step};
@@ -24,11 +26,22 @@ enum Statement {
     Finish,
     Compute,
     Group,
+    Delegate,
 }
 
-const STATEMENTS: [(Statement, u32); 8] = {
+const STATEMENTS: [(Statement, u32); 9] = {
     use Statement::*;
-    [(Call, 14), (Create, 3), (Conditional, 4), (Loop, 2), (Move, 3), (Finish, 1), (Compute, 4), (Group, 2)]
+    [
+        (Call, 14),
+        (Create, 3),
+        (Conditional, 4),
+        (Loop, 2),
+        (Move, 3),
+        (Finish, 1),
+        (Compute, 4),
+        (Group, 2),
+        (Delegate, 1),
+    ]
 };
 
 impl Builder<'_, '_> {
@@ -52,6 +65,7 @@ impl Builder<'_, '_> {
             (Statement::Conditional, _) if self.conditional(size, loops, out).is_some() => {}
             (Statement::Move, Some(name)) => self.relocate(name, out),
             (Statement::Finish, Some(name)) => self.finish(name, out),
+            (Statement::Delegate, Some(name)) => self.delegate(name, out),
             (Statement::Loop, _) if self.depth < MOST_LOOPS => {
                 let (inner, mut body) = ([loops, std::slice::from_ref(&self.env)].concat(), Block::default());
                 let size = self.input.between(1, size.clamp(2, 3));
@@ -160,7 +174,8 @@ impl Builder<'_, '_> {
         })
     }
 
-    fn conditional(&mut self, size: usize, loops: Loops<'_>, out: &mut Block) -> Option<()> {
+    /// The condition of an `if`, and the types at the start of each arm.
+    pub(super) fn condition(&mut self, out: &mut Block) -> Option<(Rc<Call>, [Env; 2])> {
         let (name, step) = self.question(out)?;
         let class = self.env.get(name)?.class;
         let (protocol, mut call) = (self.protocol(class), self.call(name, &step, out)?.call);
@@ -170,12 +185,21 @@ impl Builder<'_, '_> {
             out.push_value(Kind::Call(call).into());
             call = self.call(other, &step, out)?.call;
         }
-        let (start, state) = (self.env.clone(), self.env.get(name)?.state.clone());
-        let (choice, jumps) = (protocol.choice(step.arm)?, self.input.below(2));
+        let state = &self.env.get(name)?.state;
+        let starts = protocol.choice(step.arm)?.map(|next| {
+            let (mut env, state) =
+                (self.env.clone(), protocol.put(state, &[(&step.path, &protocol.state(next))]));
+            env.set(name, Some(Object { class, state }));
+            env
+        });
+        Some((call, starts))
+    }
+
+    fn conditional(&mut self, size: usize, loops: Loops<'_>, out: &mut Block) -> Option<()> {
+        let (call, mut starts) = self.condition(out)?;
+        let jumps = self.input.below(2);
         let [yes, no] = [0, 1].map(|index| {
-            self.env = start.clone();
-            let state = protocol.put(&state, &[(&step.path, &protocol.state(choice[index]))]);
-            self.env.set(name, Some(Object { class, state }));
+            self.env = std::mem::take(&mut starts[index]);
             let (mut arm, size) = (Block::default(), self.input.below(size + 1));
             self.statements(size, if index == jumps { &[] } else { loops }, &mut arm);
             let jumped = index == jumps && self.jump(loops, &mut arm).is_some();
@@ -212,7 +236,7 @@ impl Builder<'_, '_> {
     }
 
     /// Continues one of the loops, if the types at its label can be had again.
-    fn jump(&mut self, loops: Loops<'_>, out: &mut Block) -> Option<()> {
+    pub(super) fn jump(&mut self, loops: Loops<'_>, out: &mut Block) -> Option<()> {
         let mut depth = self.input.below(loops.len());
         let mut target = loops.get(depth)?.clone();
         let differs = self.name_where(|this, name| this.env.get(name) != target.get(name));

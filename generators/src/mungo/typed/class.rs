@@ -31,7 +31,10 @@ struct Lane {
 
 impl Builder<'_, '_> {
     pub(super) fn class(&mut self) -> Class {
-        let size = self.input.between(1, if self.classes.is_empty() { 6 } else { 5 });
+        // Only the first class is ever large, as the methods of a later one call those before it.
+        let sizes = [((1, 5), 80), ((0, 0), 2), ((6, 12), if self.classes.is_empty() { 18 } else { 0 })];
+        let (least, most) = self.input.weighted(&sizes).unwrap_or((1, 1));
+        let size = self.input.between(least, most);
         let overlaps = self.neglects(Lapse::Disjointness);
         let protocol = Protocol::random(self.input, size, overlaps);
         let mut draft = self.draft(protocol);
@@ -69,16 +72,21 @@ impl Builder<'_, '_> {
         Draft { protocol, lasting: Vec::new(), methods: Vec::new() }
     }
 
+    /// The declarations of the fields so far.
+    pub(super) fn fields(&self) -> Vec<Field> {
+        let fields = self.sorts.iter().enumerate().filter(|&(index, _)| Name(index).is_field());
+        let declared = fields.map(|(index, sort)| {
+            let sort = match *sort {
+                Sort::Base(base) => syntax::Sort::Base(base),
+                Sort::Class(class) => syntax::Sort::Class(names::class(class.0)),
+                Sort::Relay(number) => syntax::Sort::Class(names::relay(number)),
+            };
+            Field { name: Name(index).field(), span: Span::NONE, sort }
+        });
+        declared.collect()
+    }
+
     fn declaration(&self, name: ClassName, draft: Draft, method: impl Fn(usize) -> MethodName) -> Class {
-        let fields = self.sorts.iter().enumerate().filter(|&(index, _)| Name(index).is_field()).map(
-            |(index, sort)| {
-                let sort = match *sort {
-                    Sort::Base(base) => syntax::Sort::Base(base),
-                    Sort::Class(class) => syntax::Sort::Class(names::class(class.0)),
-                };
-                Field { name: Name(index).field(), span: Span::NONE, sort }
-            },
-        );
         let interface = &self.classes[self.own_class().0];
         let usage = draft.protocol.text(Point(0), &|point| method(interface.methods[point.0]));
         let methods = draft.methods.into_iter().zip(&interface.signatures).enumerate().map(
@@ -95,7 +103,7 @@ impl Builder<'_, '_> {
                 }
             },
         );
-        Class { name, span: Span::NONE, usage, fields: fields.collect(), methods: methods.collect() }
+        Class { name, span: Span::NONE, usage, fields: self.fields(), methods: methods.collect() }
     }
 
     fn lane(&self, draft: &Draft) -> Lane {
@@ -164,19 +172,29 @@ impl Builder<'_, '_> {
             target.set(field.name, field.held[arm.next.0].clone());
         }
         let mut params = self.parameters(branch, arm.role);
+        let endless = !decides && !self.sides.is_empty() && self.neglects(Lapse::Ending);
+        if endless {
+            self.sides.clear();
+        }
         let size = self.input.below(3) + params.len();
         self.statements(size, &[], &mut body);
         for name in Name::PARAMS {
             if self.env.get(name).is_some() && self.input.chance(60) {
                 self.finish(name, &mut body);
-                if self.input.chance(35) {
+                if endless || self.input.chance(35) {
                     self.relocate(name, &mut body);
                 }
             }
             target.set(name, self.env.get(name).cloned());
         }
         let decides = decides && !self.neglects(Lapse::Answering);
-        let (result, body) = self.conclude(target, body, decides);
+        let (result, body) = if endless {
+            self.steer(&target, &mut body);
+            self.never_return(&mut body);
+            (Type::Base(Base::Void), body.void())
+        } else {
+            self.conclude(target, body, decides)
+        };
         for (name, param) in Name::PARAMS.into_iter().zip(&mut params) {
             if self.usable.contains(&name) {
                 param.after = self.env.get(name).map(|held| held.state.clone());

@@ -2,8 +2,8 @@
 //!
 //! A class starts as a random usage. Its fields then get a type at each point of the usage, and each
 //! method is random code that ends by steering the fields to their next types. A class uses only the
-//! classes before it, and the last is `main`. All this keeps its own model of the types, and shares
-//! no code with the checker.
+//! classes before it, and the last is `main`. Recursion is in classes that are made for one call.
+//! All this keeps its own model of the types, and shares no code with the checker.
 
 mod body;
 mod calls;
@@ -11,6 +11,7 @@ mod class;
 mod grow;
 mod lasting;
 mod protocol;
+mod recursion;
 mod signature;
 mod steer;
 mod values;
@@ -20,7 +21,7 @@ use std::rc::Rc;
 use arbitrary::Unstructured;
 use soundstep_calculi::mungo::Program;
 use soundstep_calculi::mungo::constant::Base;
-use soundstep_calculi::mungo::syntax::{Expr, FieldName, Kind, Operand, Ref, Slot};
+use soundstep_calculi::mungo::syntax::{Class, Expr, FieldName, Kind, Operand, Ref, Slot};
 use soundstep_harness::{Discard, Draw};
 
 use super::names;
@@ -57,11 +58,13 @@ pub(super) enum Lapse {
     Jumping,
     /// To give a loop another label than those around it.
     Naming,
+    /// To give every loop and recursion a way out. A method that never returns keeps no promise.
+    Ending,
 }
 
 impl Lapse {
     /// Each, with its share of the near misses. A duty that many rules rely on has more.
-    pub(super) const SHARES: [(Self, u32); 12] = [
+    pub(super) const SHARES: [(Self, u32); 13] = [
         (Self::Clearing, 4),
         (Self::Ownership, 3),
         (Self::Wholeness, 2),
@@ -74,6 +77,7 @@ impl Lapse {
         (Self::Answering, 1),
         (Self::Jumping, 2),
         (Self::Naming, 2),
+        (Self::Ending, 3),
     ];
 }
 
@@ -99,6 +103,8 @@ enum Type {
 enum Sort {
     Base(Base),
     Class(ClassId),
+    /// An object of the recursive class with this number, and that only during one call.
+    Relay(usize),
 }
 
 /// A parameter of the method being built, or a field of its class.
@@ -198,6 +204,8 @@ struct Builder<'a, 'b> {
     lapsed: bool,
     /// The last is being built.
     classes: Vec<Interface>,
+    /// The recursive classes so far.
+    relays: Vec<Rc<Class>>,
     /// The sort of each name.
     sorts: Vec<Sort>,
     /// The names that this method may use.
@@ -223,6 +231,7 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
         lapse,
         lapsed: false,
         classes,
+        relays: Vec::new(),
         sorts,
         usable,
         sides,
@@ -241,7 +250,7 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
     if lapse.is_some() && !builder.lapsed {
         return Err(Discard::because("the program had no place for its near miss"));
     }
-    Ok(Program { names: names::pool(), classes })
+    Ok(Program { names: names::pool(), classes: [builder.relays, classes].concat() })
 }
 
 impl Builder<'_, '_> {

@@ -14,6 +14,11 @@ fn constant(constant: Constant) -> Expr {
     Kind::Value(Operand::Constant(constant)).into()
 }
 
+/// A condition that a hunt makes true or false at random.
+pub(super) fn toss() -> Expr {
+    Kind::Binary(Operator::Equal, [Kind::Input.into(), constant(Constant::String("".into()))]).into()
+}
+
 /// Any base value, `null` included.
 pub(in crate::mungo) fn any_constant(input: &mut impl Draw, base: Base) -> Constant {
     match base {
@@ -76,7 +81,7 @@ impl Builder<'_, '_> {
 
     /// The result of a method that opens a choice. Most change from call to call, so that loops end.
     pub(super) fn decision(&mut self, out: &mut Block) -> Expr {
-        match self.input.below(10) {
+        match self.input.below(25) {
             0 => self.value(Base::Bool, 2),
             1..=3 => {
                 let flag = self.spare(Sort::Base(Base::Bool), true);
@@ -84,8 +89,7 @@ impl Builder<'_, '_> {
                 out.push(Kind::Assign(flag.field(), flipped.into()));
                 flag.read()
             }
-            _ => Kind::Binary(Operator::Equal, [Kind::Input.into(), constant(Constant::String("".into()))])
-                .into(),
+            _ => toss(),
         }
     }
 }
