@@ -2,12 +2,13 @@
 
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::text::Names;
-use soundstep_harness::{Catalogue, Judgment, Rejection, Rule, Rules, Run, Stop};
+use soundstep_harness::{Catalogue, Checks, Judgment, Limit, Rejection, Rule, Rules, Run, Stop};
 
 use super::control::Control;
 use super::rules::*;
-use super::solve::{CONJUNCTS, Call, Phase, Solving};
-use super::stays::{Claim, stay_prefix, stay_prefixes};
+use super::solve::{Call, Phase, Solving};
+use super::stays::{Claim, is_fixed, pose, pose_part, stay_prefix, stay_prefixes};
+use super::stores::{Index, Stores};
 use super::syntax::*;
 use super::{Evaluator, Location, Memory, Reference, Typing, Value};
 
@@ -29,12 +30,11 @@ pub struct Machine<'p> {
     pub names: &'p Names,
     /// E;H
     pub memory: Memory,
-    /// C
-    pub constraints: Vec<&'p Conjunct>,
-    /// I
-    pub identities: Vec<&'p Identity>,
+    /// C and I
+    pub stores: Stores<'p>,
     /// s
     pub control: Control<'p>,
+    index: Index,
 }
 
 /// The rule that concluded a step, or why none did.
@@ -46,10 +46,18 @@ impl<'p> Machine<'p> {
         Self {
             names: &program.names,
             memory: Memory::default(),
-            constraints: Vec::new(),
-            identities: Vec::new(),
+            stores: Stores::default(),
+            index: Index::default(),
             control: Control::new(&program.statements),
         }
+    }
+
+    /// Ends a step: takes note of what it wrote, and forgets the writes.
+    pub fn settle(&mut self, rules: &Rules) {
+        let typing = Typing { rules, names: self.names, memory: &self.memory };
+        let typed = |claim: Claim<'_>| !matches!(claim, Claim::Value(it) if typing.constraint([it]).is_err());
+        self.index.update(&self.stores, &self.memory, |claim| claim.holds(typing.memory) && typed(claim));
+        self.memory.settle();
     }
 
     /// Runs the statement that [`Control::advance`] has just given.
@@ -92,27 +100,31 @@ impl<'p> Machine<'p> {
         or_error(solving.run, error::UNDEFINED, rules.premise(&SAsgn::exists, target.span, exists))?;
 
         // Phase one: solve(E, H, C_L ∧ C_I ∧ L = v ∧ I, weak).
-        let mut claims = Vec::with_capacity(8);
-        if rules.holds(&SAsgn::target_pinned, true) && !rules.dropped(&SAsgn::target_pinned) {
-            stay_prefix(rules, &self.memory, target, &mut claims);
-        }
-        if rules.holds(&SAsgn::identities_pinned, true) && !rules.dropped(&SAsgn::identities_pinned) {
-            stay_prefixes(rules, &self.memory, &self.identities, &mut claims);
-        }
-        claims.push(Claim::Assigned(target, &value));
-        if !rules.slipped(&PhaseOneIgnoresIdentities) {
-            claims.extend(self.identity_claims());
-        }
-        let premise = (&SAsgn::phase_one, error::IDENTITY);
+        let claims = |stores: &Stores<'p>| {
+            let mut claims = Vec::with_capacity(8);
+            if rules.holds(&SAsgn::target_pinned, true) && !rules.dropped(&SAsgn::target_pinned) {
+                stay_prefix(rules, &self.memory, target, &mut claims);
+            }
+            if rules.holds(&SAsgn::identities_pinned, true) && !rules.dropped(&SAsgn::identities_pinned) {
+                stay_prefixes(rules, &self.memory, &stores.identities, &mut claims);
+            }
+            claims.push(Claim::Assigned(target, &value));
+            if !rules.slipped(&PhaseOneIgnoresIdentities) {
+                claims.extend(identity_claims(stores));
+            }
+            if rules.slipped(&OnePhase) {
+                claims.extend(value_claims(stores));
+            }
+            claims
+        };
+        let phase = if rules.slipped(&OnePhase) { Phase::Both } else { Phase::Identities(value.clone()) };
+        let call = Call { phase, rho: Priority::Weak, premise: (&SAsgn::phase_one, error::IDENTITY) };
+        let between = self.solve(&self.memory, claims, call, solving)?;
         if rules.slipped(&OnePhase) {
-            claims.extend(self.value_claims());
-            let call = Call { phase: Phase::Both, rho: Priority::Weak, premise };
-            self.memory = solving.solve(&self.memory, &claims, call)?;
+            self.memory = between;
             self.store_is_typed(&self.memory, solving.run)?;
             return Ok(&SAsgn);
         }
-        let call = Call { phase: Phase::Identities(value.clone()), rho: Priority::Weak, premise };
-        let between = solving.solve(&self.memory, &claims, call)?;
 
         self.memory = self.phase_two(&between, target, &value, solving)?;
         Ok(&SAsgn)
@@ -129,14 +141,39 @@ impl<'p> Machine<'p> {
         let rules = solving.run.rules();
         self.store_is_typed(between, solving.run)?;
         let assigned = (!rules.slipped(&PhaseTwoIgnoresValue)).then_some(Claim::Assigned(target, value));
-        let claims: Vec<_> = self.value_claims().chain(assigned).chain(self.kept_identities(rules)).collect();
+        let claims = |stores: &Stores<'p>| {
+            value_claims(stores).chain(assigned).chain(kept_identities(stores, rules)).collect()
+        };
         let premise = (&SAsgn::phase_two, error::UNSATISFIABLE);
-        solving.solve(between, &claims, Call { phase: Phase::Values, rho: Priority::Required, premise })
+        self.solve(between, claims, Call { phase: Phase::Values, rho: Priority::Required, premise }, solving)
     }
 
+    /// SOLVE, on the `claims` that a rule makes of C and I. Unless the checks are full, it leaves
+    /// out what no optimum can change.
+    fn solve<'a>(
+        &self,
+        memory: &Memory,
+        claims: impl Fn(&Stores<'p>) -> Vec<Claim<'a>>,
+        call: Call,
+        solving: &mut Solving<'_, '_>,
+    ) -> Result<Memory, Stop> {
+        let (rules, rho) = (solving.run.rules(), call.rho);
+        let part = (solving.run.checks() != Checks::Full).then(|| {
+            let (own, can_move) = (claims(&Stores::default()), |it| !is_fixed(rules, memory, it, rho));
+            pose_part(rules, memory, &claims(&self.index.affected(&self.stores, memory, &own, can_move)), rho)
+        });
+        let problem = part.flatten().unwrap_or_else(|| pose(rules, memory, &claims(&self.stores), rho));
+        solving.solve(memory, problem, call)
+    }
+
+    /// E;H ⊢ C. A conjunct keeps its type while what it reads is unchanged, unless types must be finite.
     fn store_is_typed(&self, memory: &Memory, run: &Run<'_>) -> Result<(), Stop> {
         let rules = run.rules();
-        let typed = Typing { rules, names: self.names, memory }.constraint(self.constraints.iter().copied());
+        let doubted = match run.checks() == Checks::Full || rules.as_printed(&B2) {
+            true => self.stores.select(self.stores.entries()),
+            false => self.stores.select(self.index.suspects(memory)),
+        };
+        let typed = Typing { rules, names: self.names, memory }.constraint(doubted.constraints);
         if rules.holds(&SAsgn::typed, typed.is_ok()) {
             Ok(())
         } else {
@@ -184,27 +221,25 @@ impl<'p> Machine<'p> {
     /// S-ALWAYSIDENTITY: I′ = I ∧ L₀ == L₁.
     fn always_identity(&mut self, identity: &'p Identity, run: &Run<'_>) -> Step {
         run.rules().apply(self.once_identity(identity, run)?);
-        self.identities.push(identity);
-        CONJUNCTS.allow(self.identities.len())?;
+        self.stores.identities.push(identity);
+        Limit::CELLS.allow(self.stores.identities.len())?;
         Ok(&SAlwaysIdentity)
     }
 
     /// S-ONCE: E;H ⊢ C₀, and solve(E, H, C ∧ C₀, required).
-    fn once(&mut self, constraint: &[Conjunct], solving: &mut Solving<'_, '_>) -> Step {
+    fn once(&mut self, constraint: &'p [Conjunct], solving: &mut Solving<'_, '_>) -> Step {
         let rules = solving.run.rules();
         let typed = Typing { rules, names: self.names, memory: &self.memory }.constraint(constraint);
         if !rules.holds(&SOnce::typed, typed.is_ok()) {
             or_error(solving.run, error::STRUCTURE, typed)?;
         }
-        let mut claims =
-            Vec::with_capacity(self.constraints.len() + constraint.len() + self.identities.len());
-        if !rules.slipped(&OnceIgnoresStore) {
-            claims.extend(self.value_claims());
-        }
-        claims.extend(constraint.iter().map(Claim::Value).chain(self.kept_identities(rules)));
+        let claims = |stores: &Stores<'p>| {
+            let stored = value_claims(stores).filter(|_| !rules.slipped(&OnceIgnoresStore));
+            stored.chain(constraint.iter().map(Claim::Value)).chain(kept_identities(stores, rules)).collect()
+        };
         let premise = (&SOnce::solved, error::UNSATISFIABLE);
         let call = Call { phase: Phase::Values, rho: Priority::Required, premise };
-        self.memory = solving.solve(&self.memory, &claims, call)?;
+        self.memory = self.solve(&self.memory, claims, call, solving)?;
         Ok(&SOnce)
     }
 
@@ -212,21 +247,9 @@ impl<'p> Machine<'p> {
     fn always(&mut self, constraint: &'p [Conjunct], solving: &mut Solving<'_, '_>) -> Step {
         let once = self.once(constraint, solving)?;
         solving.run.rules().apply(once);
-        self.constraints.extend(constraint);
+        self.stores.constraints.extend(constraint);
+        Limit::CELLS.allow(self.stores.constraints.len())?;
         Ok(&SAlways)
-    }
-
-    fn value_claims<'a>(&'a self) -> impl Iterator<Item = Claim<'a>> {
-        self.constraints.iter().map(|conjunct| Claim::Value(conjunct))
-    }
-
-    fn identity_claims<'a>(&'a self) -> impl Iterator<Item = Claim<'a>> {
-        self.identities.iter().map(|identity| Claim::Identity(identity))
-    }
-
-    /// The identities that a solve of value constraints must keep. As printed, there are none.
-    fn kept_identities<'a>(&'a self, rules: &Rules) -> impl Iterator<Item = Claim<'a>> {
-        self.identity_claims().take(if rules.as_printed(&B1) { 0 } else { self.identities.len() })
     }
 
     fn evaluate(&self, expr: &Expr, run: &Run<'_>) -> Result<Value, Stop> {
@@ -239,6 +262,19 @@ impl<'p> Machine<'p> {
             _ => Err(run.error(error::UNDEFINED, || vec![(expr.span(), "this is not a boolean".to_owned())])),
         }
     }
+}
+
+fn value_claims<'a>(stores: &Stores<'a>) -> impl Iterator<Item = Claim<'a>> {
+    stores.constraints.iter().map(|conjunct| Claim::Value(conjunct))
+}
+
+fn identity_claims<'a>(stores: &Stores<'a>) -> impl Iterator<Item = Claim<'a>> {
+    stores.identities.iter().map(|identity| Claim::Identity(identity))
+}
+
+/// The identities that a solve of value constraints must keep. As printed, there are none.
+fn kept_identities<'a>(stores: &Stores<'a>, rules: &Rules) -> impl Iterator<Item = Claim<'a>> {
+    identity_claims(stores).filter(|_| !rules.as_printed(&B1))
 }
 
 /// Turns a failed premise into an error of this kind.

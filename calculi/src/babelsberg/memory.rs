@@ -55,6 +55,15 @@ impl Memory {
         })
     }
 
+    /// The locations that evaluating an l-value reads, outermost last. The last may not exist.
+    pub fn path(&self, lvalue: &LValue) -> impl Iterator<Item = Location> {
+        let mut labels = lvalue.labels.iter();
+        std::iter::successors(Some(Location::Variable(lvalue.root)), move |&prefix| {
+            let label = *labels.next()?;
+            Some(Location::Field(self.get(prefix)?.reference()?, label))
+        })
+    }
+
     /// The value of an l-value.
     pub fn read(&self, lvalue: &LValue) -> Option<&Value> {
         self.get(self.locate(lvalue)?)

@@ -4,11 +4,10 @@ use soundstep_harness::{Limit, Premise, Run, Stop};
 
 use super::rules::Solve;
 use super::solver::{Cost, Optima, Problem, Solver, Undecided, Writes, conflict};
-use super::stays::{Claim, pose};
 use super::syntax::Priority;
 use super::{Memory, Value};
 
-/// The size of one solve. Every step solves all of C again, so a run is quadratic in it.
+/// The size of one solve.
 pub const CONJUNCTS: Limit = Limit::new(10_000, "conjuncts in one solve");
 
 /// How many optima are listed for each independent part of a problem, in a run or a hunt.
@@ -38,6 +37,8 @@ pub struct Solved {
     pub optima: Vec<Memory>,
     /// Their cost.
     pub cost: Cost,
+    /// Whether every optimum that moves a reference is sure to be among them.
+    pub complete: bool,
 }
 
 /// The solver, and the run on whose behalf it is called.
@@ -63,32 +64,40 @@ pub(super) struct Call {
 
 impl Solving<'_, '_> {
     /// solve(E, H, C, ρ) = E′;H′
-    pub(super) fn solve(
-        &mut self,
-        memory: &Memory,
-        claims: &[Claim<'_>],
-        call: Call,
-    ) -> Result<Memory, Stop> {
-        let (rules, Call { phase, rho, premise: (premise, error) }) = (self.run.rules(), call);
-        CONJUNCTS.allow(claims.len())?;
-        let problem = pose(rules, memory, claims, rho);
+    pub(super) fn solve(&mut self, memory: &Memory, problem: Problem, call: Call) -> Result<Memory, Stop> {
+        let (rules, Call { phase, premise: (premise, error), .. }) = (self.run.rules(), call);
+        CONJUNCTS.allow(problem.demands.len())?;
         let most = if self.run.exhaustive() { EVERY } else { SEVERAL };
-        let found = self.solver.optima(&problem, most)?;
+        let found =
+            self.solver.optima(&problem, most).map_err(|undecided| match (undecided, undecided.into()) {
+                (Undecided::Died | Undecided::TimedOut | Undecided::Garbled, Stop::Unknown(why)) => {
+                    self.run.outage(why)
+                }
+                (_, stop) => stop,
+            })?;
         rules.holds(premise, found.is_some());
         let Some(found) = found else {
-            self.log.push(Solved { phase, before: memory.clone(), optima: Vec::new(), cost: Cost::ZERO });
+            self.log.push(Solved {
+                phase,
+                before: memory.clone(),
+                optima: Vec::new(),
+                cost: Cost::ZERO,
+                complete: true,
+            });
             return Err(self.run.error(error, || conflict(self.solver, problem)));
         };
         let taken = self.choose(&found)?;
         let mut optima = vec![install(memory, &problem, &found, &taken)?];
-        for (part, option) in rivals(&problem, &found, &taken).into_iter().take(most) {
+        let (rivals, movers) = rivals(&problem, &found, &taken);
+        let complete = found.complete && movers <= most;
+        for (part, option) in rivals.into_iter().take(most) {
             let mut other = taken.clone();
             other[part] = option;
             optima.push(install(memory, &problem, &found, &other)?);
         }
         rules.apply(&Solve);
         let after = optima[0].clone();
-        self.log.push(Solved { phase, before: memory.clone(), optima, cost: found.cost });
+        self.log.push(Solved { phase, before: memory.clone(), optima, cost: found.cost, complete });
         Ok(after)
     }
 
@@ -106,8 +115,8 @@ impl Solving<'_, '_> {
     }
 }
 
-/// The options that were not taken, as part and option. Those that move a reference come first.
-fn rivals(problem: &Problem, found: &Optima, taken: &[usize]) -> Vec<(usize, usize)> {
+/// The options that were not taken, as part and option, and how many move a reference. Those come first.
+fn rivals(problem: &Problem, found: &Optima, taken: &[usize]) -> (Vec<(usize, usize)>, usize) {
     let moves_a_reference = |writes: &Writes| {
         let held = |slot| problem.cell(slot).current.as_ref().and_then(Value::reference);
         writes.iter().any(|(slot, value)| held(*slot) != value.reference())
@@ -116,8 +125,10 @@ fn rivals(problem: &Problem, found: &Optima, taken: &[usize]) -> Vec<(usize, usi
         .flat_map(|(part, options)| (0..options.len()).map(move |option| (part, option)))
         .filter(|&(part, option)| option != taken[part])
         .collect();
-    rivals.sort_by_cached_key(|&(part, option)| !moves_a_reference(&found.parts[part][option]));
-    rivals
+    let moves = |&(part, option): &(usize, usize)| moves_a_reference(&found.parts[part][option]);
+    rivals.sort_by_cached_key(|rival| !moves(rival));
+    let movers = rivals.partition_point(moves);
+    (rivals, movers)
 }
 
 /// E′;H′ for one optimum. No solver is trusted: its model must evaluate to the cost that it claimed.

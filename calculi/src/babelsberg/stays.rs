@@ -5,11 +5,7 @@ use soundstep_harness::{Rules, Span};
 use super::rules::*;
 use super::solver::{Cell, Demand, Origin, Problem, Term, TermId};
 use super::syntax::{Conjunct, Expr, Identity, LValue, Priority};
-use super::{Location, Memory, Operator, Reference, Value};
-
-/// Up to this many locations and objects, the solver is given them all. Past it, those that no
-/// conjunct reads are left out: nothing pulls against their stays, so no optimum moves them.
-const WHOLE_MEMORY: usize = 128;
+use super::{Evaluator, Location, Memory, Operator, Reference, Value};
 
 /// One conjunct of the constraint in a solve.
 #[derive(Debug, Clone, Copy)]
@@ -22,6 +18,35 @@ pub enum Claim<'a> {
     Assigned(&'a LValue, &'a Value),
     /// x = r or r.l = r′, which holds a prefix of the l-value at this span.
     Pin(Location, Reference, Span),
+}
+
+impl<'a> Claim<'a> {
+    fn each_lvalue(self, mut visit: impl FnMut(&'a LValue)) {
+        match self {
+            Self::Value(conjunct) => conjunct.expr.each_lvalue(&mut visit),
+            Self::Identity(identity) => identity.operands().into_iter().for_each(visit),
+            Self::Assigned(target, _) => visit(target),
+            Self::Pin(..) => {}
+        }
+    }
+
+    /// Visits each location that it reads in `memory`.
+    pub(super) fn each_location(self, memory: &Memory, mut visit: impl FnMut(Location)) {
+        match self {
+            Self::Pin(location, ..) => visit(location),
+            _ => self.each_lvalue(|lvalue| memory.path(lvalue).for_each(&mut visit)),
+        }
+    }
+
+    /// Whether it is satisfied in `memory`.
+    pub fn holds(self, memory: &Memory) -> bool {
+        match self {
+            Self::Value(conjunct) => Evaluator::new(memory).satisfies(&conjunct.expr),
+            Self::Identity(identity) => Evaluator::new(memory).identity(identity) == Ok(true),
+            Self::Assigned(target, value) => memory.read(target) == Some(value),
+            Self::Pin(location, object, _) => memory.get(location).and_then(Value::reference) == Some(object),
+        }
+    }
 }
 
 /// STAYPREFIXVAR and STAYPREFIXFIELD: pins each proper prefix of `lvalue` at its reference.
@@ -47,15 +72,14 @@ pub fn stay_prefixes(rules: &Rules, memory: &Memory, identities: &[&Identity], p
     rules.apply(&StayPrefixIdent);
 }
 
-/// STAYCONST and STAYREF: the priority of the stay on a location that holds `value`.
-fn stay(rules: &Rules, value: &Value, rho: Priority) -> Option<Priority> {
-    if value.reference().is_none() {
-        rules.apply(&StayConst);
+/// STAYCONST, STAYREF and STAYOBJECT: the priority of the stay on a variable or a field.
+fn stay(rules: &Rules, is_field: bool, holds_reference: bool, rho: Priority) -> Option<Priority> {
+    if is_field && rules.slipped(&NoFieldStays) {
+        None
+    } else if !holds_reference {
         let priority = if rules.slipped(&MediumPrimitiveStays) { Priority::Medium } else { Priority::Weak };
-        return (!rules.slipped(&NoPrimitiveStays)).then_some(priority);
-    }
-    rules.apply(&StayRef);
-    if rules.slipped(&WeakReferenceStays) {
+        (!rules.slipped(&NoPrimitiveStays)).then_some(priority)
+    } else if rules.slipped(&WeakReferenceStays) {
         Some(Priority::Weak)
     } else if rules.slipped(&RequiredReferenceStays) {
         Some(Priority::Required)
@@ -64,67 +88,92 @@ fn stay(rules: &Rules, value: &Value, rho: Priority) -> Option<Priority> {
     }
 }
 
+/// Whether a required stay holds `location` where it is.
+pub(super) fn is_fixed(rules: &Rules, memory: &Memory, location: Location, rho: Priority) -> bool {
+    let stay = |value: &Value| {
+        stay(rules, matches!(location, Location::Field(..)), value.reference().is_some(), rho)
+    };
+    memory.get(location).and_then(stay) == Some(Priority::Required)
+}
+
 /// STAYENV, STAYHEAP and STAYOBJECT. An object keeps its labels, because each field is one unknown.
 fn cell(rules: &Rules, location: Location, value: &Value, rho: Priority) -> Cell {
-    let field = matches!(location, Location::Field(..));
-    if field {
+    let (is_field, holds_reference) = (matches!(location, Location::Field(..)), value.reference().is_some());
+    if is_field {
         rules.apply(&StayObject);
     }
-    let stay = if field && rules.slipped(&NoFieldStays) { None } else { stay(rules, value, rho) };
-    Cell { location, current: Some(value.clone()), stay }
+    rules.apply(if holds_reference { &StayRef } else { &StayConst });
+    Cell { location, current: Some(value.clone()), stay: stay(rules, is_field, holds_reference, rho) }
 }
 
 /// The premises of SOLVE: C′ ∧ stay(E, ρ) ∧ stay(H, ρ).
-pub fn pose(rules: &Rules, memory: &Memory, claims: &[Claim<'_>], rho: Priority) -> Problem {
+pub(super) fn pose(rules: &Rules, memory: &Memory, claims: &[Claim<'_>], rho: Priority) -> Problem {
+    translate(rules, memory, memory.cells(), claims, rho)
+}
+
+/// The same without the locations that no claim reads, if that is sure to have the same optima:
+/// each has a stay, and no solution can turn an l-value towards it.
+pub(super) fn pose_part(
+    rules: &Rules,
+    memory: &Memory,
+    claims: &[Claim<'_>],
+    rho: Priority,
+) -> Option<Problem> {
+    let pin = |claim: &Claim<'_>| if let Claim::Pin(location, ..) = *claim { Some(location) } else { None };
+    let mut pinned: Vec<_> = claims.iter().filter_map(pin).collect();
+    pinned.sort_unstable();
+    let held = |prefix| pinned.binary_search(&prefix).is_ok() || is_fixed(rules, memory, prefix, rho);
+    let mut same = [false, true]
+        .iter()
+        .all(|&field| [false, true].iter().all(|&it| stay(rules, field, it, rho).is_some()));
+    for claim in claims {
+        claim.each_lvalue(|lvalue| same &= memory.path(lvalue).take(lvalue.labels.len()).all(held));
+    }
+    same.then(|| translate(rules, memory, read_by(memory, claims), claims, rho))
+}
+
+/// The value that the solver gives the translation of a conjunct, if nothing moves.
+pub fn solver_value(rules: &Rules, memory: &Memory, conjunct: &Conjunct) -> Option<Value> {
+    let claims = [Claim::Value(conjunct)];
+    let problem = translate(rules, memory, read_by(memory, &claims), &claims, Priority::Required);
+    problem.current_value(problem.demands.first()?.term)
+}
+
+fn translate<'m>(
+    rules: &Rules,
+    memory: &Memory,
+    locations: impl Iterator<Item = (Location, &'m Value)>,
+    claims: &[Claim<'_>],
+    rho: Priority,
+) -> Problem {
     rules.apply(&StayEnv);
     rules.apply(&StayHeap);
-    let (mut cells, mut objects) = (Vec::with_capacity(memory.size().min(WHOLE_MEMORY) + 1), Vec::new());
-    if memory.size() <= WHOLE_MEMORY {
-        cells.extend(memory.cells().map(|(location, value)| cell(rules, location, value, rho)));
-        objects.extend(memory.objects());
-    } else {
-        for (location, value) in read_by(memory, claims) {
-            cells.push(cell(rules, location, value, rho));
-            objects.extend(value.reference());
-        }
-    }
+    let mut cells: Vec<_> = locations.map(|(location, value)| cell(rules, location, value, rho)).collect();
+    let mut fresh = memory.fresh();
     for claim in claims {
         if let Claim::Assigned(target, value) = claim {
-            objects.extend(value.reference());
+            fresh = value.reference().map_or(fresh, |object| fresh.max(Reference(object.0 + 1)));
             let location = Location::Variable(target.root);
             if let Err(place) = cells.binary_search_by_key(&location, |cell| cell.location) {
                 cells.insert(place, Cell { location, current: None, stay: None });
             }
         }
     }
-    let mut translation = Translation { rules, problem: Problem::new(cells, objects) };
+    let mut translation = Translation { rules, problem: Problem::new(cells, fresh) };
     claims.iter().for_each(|claim| translation.claim(claim));
     translation.problem
 }
 
-/// The locations on the paths of the claims' l-values, in order.
-fn read_by<'m>(memory: &'m Memory, claims: &[Claim<'_>]) -> Vec<(Location, &'m Value)> {
+/// The locations that the claims read, in order.
+fn read_by<'m>(
+    memory: &'m Memory,
+    claims: &[Claim<'_>],
+) -> impl Iterator<Item = (Location, &'m Value)> + use<'m> {
     let mut read = Vec::new();
-    let mut follow = |lvalue: &LValue| {
-        let (mut location, mut labels) = (Location::Variable(lvalue.root), lvalue.labels.iter());
-        while let Some(value) = memory.get(location) {
-            read.push((location, value));
-            let Some((object, &label)) = value.reference().zip(labels.next()) else { break };
-            location = Location::Field(object, label);
-        }
-    };
-    for claim in claims {
-        match claim {
-            Claim::Value(conjunct) => conjunct.expr.each_lvalue(&mut follow),
-            Claim::Identity(identity) => identity.operands().into_iter().for_each(&mut follow),
-            Claim::Assigned(target, _) => follow(target),
-            // It lies on the path of the target or of an identity.
-            Claim::Pin(..) => {}
-        }
-    }
-    read.sort_by_key(|&(location, _)| location);
-    read.dedup_by_key(|&mut (location, _)| location);
-    read
+    claims.iter().for_each(|claim| claim.each_location(memory, |location| read.push(location)));
+    read.sort_unstable();
+    read.dedup();
+    read.into_iter().filter_map(|location| Some((location, memory.get(location)?)))
 }
 
 /// E;H ⊢ C ⇝ C′. L.l becomes H(L).l, so the field that it reads depends on the solution.

@@ -112,7 +112,7 @@ impl Typing<'_> {
     }
 
     /// T-VAR, and then T-FIELD for each label.
-    fn lvalue(self, lvalue: &LValue) -> Judgment<Type> {
+    pub fn lvalue(self, lvalue: &LValue) -> Judgment<Type> {
         let (rules, span) = (self.rules, lvalue.span);
         let bound = self.memory.get(Location::Variable(lvalue.root));
         let value = rules.require(&TVar::bound, span, bound, || {

@@ -32,8 +32,8 @@ impl Machine<'_> {
         let named = |(label, value): (Label, _)| (names.text(label.0), value);
         view.store("E", variables().map(|(name, value)| (name.to_owned(), value.to_string())));
         view.store("H", self.memory.objects().map(|object| (object.to_string(), self.object(object))));
-        view.store("C", numbered(self.constraints.iter().map(|it| Named(names, *it).to_string())));
-        view.store("I", numbered(self.identities.iter().map(|it| Named(names, *it).to_string())));
+        view.store("C", numbered(self.stores.constraints.iter().map(|it| Named(names, *it).to_string())));
+        view.store("I", numbered(self.stores.identities.iter().map(|it| Named(names, *it).to_string())));
         view.store("solves", solves.iter().map(summary));
         draw(&mut view, "E", Shape::Round, variables());
         for object in self.memory.objects() {
@@ -66,8 +66,8 @@ impl Machine<'_> {
         for (location, value) in self.memory.cells() {
             _ = write!(key, "\n{} {value}", Named(self.names, &location));
         }
-        self.constraints.iter().for_each(|conjunct| _ = write!(key, "\nC{:p}", *conjunct));
-        self.identities.iter().for_each(|identity| _ = write!(key, "\nI{:p}", *identity));
+        self.stores.constraints.iter().for_each(|conjunct| _ = write!(key, "\nC{:p}", *conjunct));
+        self.stores.identities.iter().for_each(|identity| _ = write!(key, "\nI{:p}", *identity));
         self.control.pending().for_each(|rest| _ = write!(key, "\ns{:p}", rest.as_ptr()));
         key
     }

@@ -7,7 +7,7 @@ use soundstep_calculi::babelsberg::syntax::{
     Conjunct, Duration, Expr, Form, Identity, LValue, Label, Priority,
 };
 use soundstep_calculi::babelsberg::{Evaluator, Location, Named, Phase, Solved};
-use soundstep_harness::{Checks, Violation};
+use soundstep_harness::Violation;
 
 use super::properties::{Costed, Effect};
 use super::{Checker, Step, Verdict};
@@ -38,13 +38,10 @@ impl Checker<'_> {
                 expect(changed().is_none(), || "a statement with no solve changed a location".to_owned())?;
             }
         }
-        let stores = gained(&step.after.constraints, step.before.constraints, constraints)
-            && gained(&step.after.identities, step.before.identities, identity);
+        let stores = gained(&step.after.stores.constraints, step.before.constraints, constraints)
+            && gained(&step.after.stores.identities, step.before.identities, identity);
         expect(stores, || "C and I did not gain just what the statement declared".to_owned())?;
-        if self.checks == Checks::Full || changed().is_some() {
-            self.required_hold(step, step.after.constraints.iter().copied())?;
-        }
-        Ok(())
+        self.required_hold(step, step.doubted.constraints.iter().copied())
     }
 
     /// The solver weighs a translation of the source. Counting again from the source shows a soft
@@ -63,10 +60,11 @@ impl Checker<'_> {
             Form::Constrain(Duration::Once, constraint) => &constraint[..],
             _ => &[],
         };
-        let given_up = (step.after.constraints.iter().copied().chain(once))
+        let given_up = once
+            .iter()
             .filter(|it| it.priority != Priority::Required && !Evaluator::new(after).satisfies(&it.expr));
         let priorities = given_up.map(|it| it.priority).chain(moved.iter().map(|_| Priority::Weak));
-        let counted = priorities.fold(Cost::ZERO, |sum, priority| sum + Cost::of(priority));
+        let counted = priorities.fold(step.watch.given_up(), |sum, priority| sum + Cost::of(priority));
         if counted == solved.cost {
             return Ok(());
         }

@@ -1,19 +1,24 @@
 //! The theorems of Babelsberg/UID, checked against every optimum that a solve lists.
 
 mod effect;
+mod lemmas;
 mod phase_one;
 pub mod properties;
 mod structure;
+mod watch;
 mod well_formed;
 
+use smallvec::SmallVec;
 use soundstep_calculi::babelsberg::solver::{self, Solver};
 use soundstep_calculi::babelsberg::syntax::{Form, Identity, Statement};
 use soundstep_calculi::babelsberg::{Babelsberg, Location, Machine, Memory, Phase, Program, Solved, Solving};
-use soundstep_calculi::babelsberg::{Named, rules};
+use soundstep_calculi::babelsberg::{Evaluator, Named, Stores, Typing, rules};
 use soundstep_harness::text::Names;
 use soundstep_harness::{Answer, Catalogue, Checks, Rule, Rules, Run, Stop, Theory, Violation};
 
-/// Well-formedness, Theorems 1 and 2, and Lemmas 4, 7, 8 and 9.
+use watch::Watch;
+
+/// Well-formedness, Theorems 1 and 2, and Lemmas 1 to 13.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Theorems;
 
@@ -25,6 +30,10 @@ impl Theory<Babelsberg> for Theorems {
     fn run(&self, program: &Program, typing: Option<&()>, run: &mut Run<'_>) -> Result<(), Stop> {
         let checks = if typing.is_some() { run.checks() } else { Checks::Off };
         solver::with_solver(run, |solver, run| run_with(solver, checks, program, run))
+    }
+
+    fn lemma_period(&self) -> u64 {
+        8
     }
 
     fn ready(&self, run: &Run<'_>) -> Result<(), String> {
@@ -41,13 +50,14 @@ pub fn run_with(
 ) -> Result<(), Stop> {
     let (mut machine, mut solves, rules) = (Machine::new(program), Vec::new(), run.rules());
     let checker = (checks != Checks::Off).then_some(Checker { rules, names: &program.names, checks });
+    let mut watch = Watch::default();
     run.show(|| machine.view(None, &[]))?;
     run.reach(|| machine.key())?;
     while let Some(statement) = machine.control.advance(rules) {
         let before = Before {
             memory: machine.memory.clone(),
-            constraints: machine.constraints.len(),
-            identities: machine.identities.len(),
+            constraints: machine.stores.constraints.len(),
+            identities: machine.stores.identities.len(),
         };
         let mut solving = Solving { solver: &mut *solver, run: &mut *run, log: &mut solves, chooses: true };
         let stepped = machine.step(statement, &mut solving);
@@ -56,12 +66,13 @@ pub fn run_with(
             solving.run.show(|| machine.view(Some(statement), solving.log))?;
         }
         if let Some(checker) = checker {
-            let step = Step { statement, before, after: &machine, rule: stepped.as_ref().ok().copied() };
+            let (doubted, rule) = (watch.update(&machine, checks), stepped.as_ref().ok().copied());
+            let step = Step { statement, before, after: &machine, doubted, watch: &watch, rule };
             checker.step(&step, solving)?;
         }
         stepped?;
         solves.clear();
-        machine.memory.settle();
+        machine.settle(rules);
         run.reach(|| machine.key())?;
     }
     let mut written = Ok(());
@@ -83,6 +94,9 @@ struct Step<'a, 'p> {
     statement: &'p Statement,
     before: Before,
     after: &'a Machine<'p>,
+    /// The part of C and I that it may have changed the meaning of.
+    doubted: Stores<'p>,
+    watch: &'a Watch,
     /// The rule that concluded, or `None` if the statement ended in an error.
     rule: Option<&'static Rule>,
 }
@@ -96,42 +110,92 @@ struct Checker<'a> {
     checks: Checks,
 }
 
-impl Checker<'_> {
-    /// The theorems come first, so that a lemma is blamed only where they survive. The lemmas are
-    /// about solves, so they are checked even if the statement then fails.
+impl<'a> Checker<'a> {
+    /// The theorems come first, so that a lemma is the first blamed only where they survive. All that
+    /// follows well-formedness assumes it, so only its failure must end the run. The lemmas are about
+    /// solves, so they are checked even if the statement then fails.
     fn step(self, step: &Step<'_, '_>, mut solving: Solving<'_, '_>) -> Result<(), Stop> {
-        let solves = std::mem::take(solving.log);
-        let blame = |violation: Violation| violation.by(step.rule.unwrap_or(rule_for(&step.statement.form)));
+        let (solves, form) = (std::mem::take(solving.log), &step.statement.form);
+        let blame = |violation: Violation| violation.by(step.rule.unwrap_or(rule_for(form)));
+        let mut verdicts = SmallVec::<[Verdict; 8]>::new();
         if step.rule.is_some() {
             self.well_formed(step).map_err(blame)?;
-            match &step.statement.form {
+            match form {
                 Form::Constrain(_, constraint) if Identity::declared_by(constraint).is_none() => {
-                    self.theorem_1(step, &solves).map_err(blame)?;
+                    verdicts.push(self.theorem_1(step, &solves));
                 }
                 Form::Assign(target, _) | Form::New(target, _) if !solves.is_empty() => {
                     let results = structure::other_results(step.after, target, &solves, &mut solving)?;
-                    self.theorem_2(step, &results).map_err(blame)?;
+                    verdicts.push(self.theorem_2(step, &results));
                 }
                 _ => {}
             }
+            if solves.iter().any(|solved| !solved.complete) {
+                let theorem = if let Form::Constrain(..) = form {
+                    &properties::Theorem1
+                } else {
+                    &properties::Theorem2
+                };
+                solving.run.left_out(theorem, "some optima of a solve were not listed");
+            }
         }
         for solved in &solves {
-            match (&solved.phase, &step.statement.form) {
+            match (&solved.phase, form) {
                 (Phase::Identities(value), Form::Assign(target, _) | Form::New(target, _)) => {
-                    self.phase_one(solved, &step.after.identities, target, value)
+                    verdicts.push(self.phase_one(
+                        solved,
+                        &self.tied(step, &solved.before, target),
+                        target,
+                        value,
+                    ));
                 }
-                (Phase::Values, _) => self.lemma_4(solved),
-                _ => Ok(()),
+                (Phase::Values, _) => verdicts.push(self.lemma_4(solved)),
+                _ => {}
             }
-            .map_err(blame)?;
             self.features(solved);
         }
         if step.rule.is_some() {
-            self.effect(step).map_err(blame)?;
-            self.cost(step, &solves).map_err(blame)?;
+            verdicts.extend([self.effect(step), self.cost(step, &solves)]);
+        }
+        if solving.run.lemmas() {
+            verdicts.extend(self.other_lemmas(step, &solves)?);
         }
         *solving.log = solves;
-        Ok(())
+        verdicts.into_iter().try_for_each(|verdict| solving.run.tolerate(verdict.map_err(blame)))
+    }
+
+    /// The lemmas that only restate a part of some other check, and so are not worth testing in every run.
+    fn other_lemmas(self, step: &Step<'_, '_>, solves: &[Solved]) -> Result<Vec<Verdict>, Stop> {
+        let (form, memory) = (&step.statement.form, &step.before.memory);
+        let (expressions, mut verdicts) = (lemmas::expressions(form), Vec::new());
+        let (lvalues, typing, evaluator) =
+            (lemmas::lvalues(&expressions), self.typing(memory), Evaluator::new(memory));
+        for solved in solves {
+            match (&solved.phase, form) {
+                (Phase::Identities(value), Form::Assign(target, _) | Form::New(target, _)) => {
+                    let identities = &step.after.stores.identities;
+                    verdicts.extend(self.relevant_update(&solved.before, identities, target, value)?);
+                }
+                (Phase::Values, Form::Constrain(..)) => {
+                    verdicts.extend([self.lemma_1(solved, &lvalues), self.lemma_2(solved)]);
+                }
+                (Phase::Values, _) => verdicts.push(self.lemma_2(solved)),
+                _ => {}
+            }
+        }
+        for it in &lvalues {
+            verdicts.extend([
+                self.lemma_3(typing, evaluator, it),
+                self.lemma_5(typing, evaluator, it),
+                self.lemma_6(memory, it),
+            ]);
+        }
+        verdicts.extend(expressions.iter().map(|expr| self.lemma_13(evaluator, memory, expr)));
+        Ok(verdicts)
+    }
+
+    fn typing(self, memory: &'a Memory) -> Typing<'a> {
+        Typing { rules: self.rules, names: self.names, memory }
     }
 
     /// The locations at which `later` may differ from the memory that the step began with.

@@ -1,16 +1,85 @@
-//! Lemmas 7, 8 and 9: what phase one must do, worked out with no solver.
+//! Lemmas 7 to 12: what phase one must do, worked out with no solver.
+
+use std::collections::BTreeSet;
 
 use smallvec::{SmallVec, smallvec};
 use soundstep_calculi::babelsberg::syntax::{Identity, LValue};
-use soundstep_calculi::babelsberg::{Location, Memory, Solved, Value};
-use soundstep_harness::Violation;
+use soundstep_calculi::babelsberg::{Entry, Location, Memory, Solved, Value, stay_prefix};
+use soundstep_harness::{Checks, Limit, Violation};
 
 use super::properties::*;
-use super::{Checker, Verdict};
+use super::{Checker, Step, Verdict};
 
 type Locations = SmallVec<[Location; 8]>;
 
 impl Checker<'_> {
+    /// The identities that can bear on an assignment to `target`: those that read a location that others tie to it.
+    pub(super) fn tied<'p>(self, step: &Step<'_, 'p>, before: &Memory, target: &LValue) -> Vec<&'p Identity> {
+        let identities = &step.after.stores.identities;
+        if self.checks == Checks::Full {
+            return identities.clone();
+        }
+        let (mut pending, mut found) = (Vec::from_iter(before.locate(target)), BTreeSet::new());
+        let mut seen: BTreeSet<_> = pending.iter().copied().collect();
+        while let Some(location) = pending.pop() {
+            for entry in step.watch.readers.of(location) {
+                if let Entry::Identity(index) = entry
+                    && found.insert(index)
+                {
+                    let ends = identities[index].operands().into_iter().filter_map(|it| before.locate(it));
+                    pending.extend(ends.filter(|&end| seen.insert(end)));
+                }
+            }
+        }
+        found.into_iter().map(|index| identities[index]).collect()
+    }
+
+    /// Lemmas 10, 11 and 12, with the relevant update for E′;H′.
+    pub(super) fn relevant_update(
+        self,
+        before: &Memory,
+        identities: &[&Identity],
+        target: &LValue,
+        value: &Value,
+    ) -> Result<[Verdict; 3], Limit> {
+        let (relevant, mut after) = (relevant(before, identities, target), before.clone());
+        relevant.iter().try_for_each(|&location| after.set(location, value.clone()))?;
+        let all = || identities.iter().flat_map(|identity| identity.operands()).chain([target]);
+        let is_pinned = |lvalue: &&LValue| {
+            let mut pins = Vec::new();
+            stay_prefix(self.rules, before, lvalue, &mut pins);
+            pins.iter().all(|pin| pin.holds(&after))
+        };
+        let is_relevant =
+            |lvalue: &&LValue| before.locate(lvalue).is_some_and(|it| relevant.binary_search(&it).is_ok());
+        let pins_hold = all().all(|lvalue| is_pinned(&lvalue));
+        let lemma_10 = all().filter(is_relevant).filter(|_| pins_hold).try_for_each(|it| {
+            self.instance(
+                &Lemma10,
+                it,
+                after.read(it) == Some(value),
+                "is relevant, but does not get the value",
+            )
+        });
+        let lemma_11 = all().filter(|it| pins_hold && !is_relevant(it)).try_for_each(|it| {
+            self.instance(
+                &Lemma11,
+                it,
+                after.read(it) == before.read(it),
+                "is not relevant, but gets another value",
+            )
+        });
+        let lemma_12 = all().filter(|it| !it.labels.is_empty()).filter(is_pinned).try_for_each(|it| {
+            self.instance(
+                &Lemma12,
+                it,
+                after.locate(it) == before.locate(it),
+                "keeps its pins, but not its prefix",
+            )
+        });
+        Ok([lemma_10, lemma_11, lemma_12])
+    }
+
     pub(super) fn phase_one(
         self,
         solved: &Solved,
@@ -36,7 +105,7 @@ impl Checker<'_> {
         // The relevant update satisfies L = v and I unless it overwrites a prefix that they pin.
         self.rules.tested(&Lemma8);
         let operands = identities.iter().flat_map(|identity| identity.operands());
-        let mut pinned = operands.chain([target]).flat_map(|lvalue| prefixes(before, lvalue));
+        let mut pinned = operands.chain([target]).flat_map(|it| before.path(it).take(it.labels.len()));
         let moved = pinned.find(|prefix| is_relevant(prefix) && before.get(*prefix) != Some(value));
         match (moved, solved.optima.is_empty()) {
             (Some(prefix), false) => {
@@ -93,13 +162,4 @@ fn relevant(memory: &Memory, identities: &[&Identity], target: &LValue) -> Locat
         }
     }
     reached
-}
-
-/// The locations of the proper prefixes of an l-value.
-fn prefixes(memory: &Memory, lvalue: &LValue) -> impl Iterator<Item = Location> {
-    lvalue.labels.iter().scan(Location::Variable(lvalue.root), |next, &label| {
-        let prefix = *next;
-        *next = Location::Field(memory.get(prefix)?.reference()?, label);
-        Some(prefix)
-    })
 }

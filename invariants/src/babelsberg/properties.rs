@@ -19,14 +19,32 @@ soundstep_harness::declare! {
     theorem Effect = "effect";
     /// The cost of a solve is the count of the source's conjuncts and stays that it gave up. The report leaves this unsaid.
     theorem Costed = "cost";
+    /// `once` keeps the type of each l-value.
+    lemma Lemma1 = "lemma-1";
+    /// A solve with required stays keeps the type of each l-value.
+    lemma Lemma2 = "lemma-2";
+    /// An l-value that has a type has a value of that type.
+    lemma Lemma3 = "lemma-3";
     /// A solve of value constraints leaves every reference where it was.
     lemma Lemma4 = "lemma-4";
+    /// An l-value that has a value has the type of that value.
+    lemma Lemma5 = "lemma-5";
+    /// A reference that an l-value gives is in the heap.
+    lemma Lemma6 = "lemma-6";
     /// Phase one has at most one optimum, and it changes only relevant locations.
     lemma Lemma7 = "lemma-7";
     /// Phase one has a solution exactly when the relevant update is one.
     lemma Lemma8 = "lemma-8";
     /// Phase one gives every relevant l-value the assigned value.
     lemma Lemma9 = "lemma-9";
+    /// If the relevant update keeps the pins, every relevant l-value has the assigned value in it.
+    lemma Lemma10 = "lemma-10";
+    /// If the relevant update keeps the pins, every other operand of I has its old value in it.
+    lemma Lemma11 = "lemma-11";
+    /// Where the pins of an l-value hold, its prefix is the reference that it was.
+    lemma Lemma12 = "lemma-12";
+    /// An expression has one value, to the rules and to the solver.
+    lemma Lemma13 = "lemma-13";
 
     /// A solve had more than one optimum.
     feature Tie = "several-optima";

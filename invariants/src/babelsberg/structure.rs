@@ -56,7 +56,7 @@ impl Checker<'_> {
     }
 
     /// A variable of `scope` whose types in `here` and `there` differ.
-    fn retyped(self, scope: &Memory, here: &Memory, there: &Memory) -> Option<Variable> {
+    pub(super) fn retyped(self, scope: &Memory, here: &Memory, there: &Memory) -> Option<Variable> {
         if self.checks != Checks::Full && self.restructured(here, there).is_none() {
             return None;
         }

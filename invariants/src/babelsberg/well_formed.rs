@@ -1,8 +1,8 @@
 //! The sanity conditions on a configuration, from the start of section 1.3.
 
 use soundstep_calculi::babelsberg::rules::B2;
-use soundstep_calculi::babelsberg::syntax::Expr;
-use soundstep_calculi::babelsberg::{Machine, Memory, Named, Type, Typing};
+use soundstep_calculi::babelsberg::syntax::{Conjunct, Expr, Identity};
+use soundstep_calculi::babelsberg::{Memory, Named, Type};
 use soundstep_harness::{Checks, Span, Violation};
 
 use super::properties::*;
@@ -10,15 +10,11 @@ use super::{Checker, Step, Verdict};
 
 impl Checker<'_> {
     pub(super) fn well_formed(self, step: &Step<'_, '_>) -> Verdict {
-        let (machine, memory) = (step.after, &step.after.memory);
-        // In an unchanged memory, only what has joined C or I is in doubt.
-        let changed = self.suspects(memory).next().is_some() || self.checks == Checks::Full;
-        let (constraints, identities) =
-            if changed { (0, 0) } else { (step.before.constraints, step.before.identities) };
+        let memory = &step.after.memory;
         self.no_dangling(memory)?;
         self.variables_typed(memory)?;
-        self.constraints_typed(machine, constraints)?;
-        self.identities_true(machine, identities)
+        self.constraints_typed(memory, &step.doubted.constraints)?;
+        self.identities_true(memory, &step.doubted.identities)
     }
 
     /// Any reference in the range of E or H is in the domain of H.
@@ -38,7 +34,7 @@ impl Checker<'_> {
     /// For each variable x there is some T such that E;H ⊢ x : T.
     fn variables_typed(self, memory: &Memory) -> Verdict {
         self.rules.tested(&WfTypes);
-        let typing = Typing { rules: self.rules, names: self.names, memory };
+        let typing = self.typing(memory);
         // A variable can lose its type only through a written value that has none.
         let typed =
             |location| memory.get(location).is_none_or(|value| typing.value(value, Span::NONE).is_ok());
@@ -57,10 +53,10 @@ impl Checker<'_> {
     }
 
     /// E;H ⊢ C.
-    fn constraints_typed(self, machine: &Machine<'_>, from: usize) -> Verdict {
-        for conjunct in machine.constraints.iter().skip(from) {
+    fn constraints_typed(self, memory: &Memory, constraints: &[&Conjunct]) -> Verdict {
+        for conjunct in constraints {
             self.rules.tested(&WfConstraints);
-            if type_of(&machine.memory, &conjunct.expr).is_none() {
+            if type_of(memory, &conjunct.expr).is_none() {
                 let detail = format!("`{}` is in C, and does not type-check", Named(self.names, *conjunct));
                 return Err(Violation::new(&WfConstraints, detail));
             }
@@ -69,10 +65,10 @@ impl Checker<'_> {
     }
 
     /// E;H ⊢ I ⇓ true.
-    fn identities_true(self, machine: &Machine<'_>, from: usize) -> Verdict {
-        for identity in machine.identities.iter().skip(from) {
+    fn identities_true(self, memory: &Memory, identities: &[&Identity]) -> Verdict {
+        for identity in identities {
             self.rules.tested(&WfIdentities);
-            let [left, right] = identity.operands().map(|operand| machine.memory.read(operand));
+            let [left, right] = identity.operands().map(|operand| memory.read(operand));
             if left.is_none() || left != right {
                 let show = |value: Option<&_>| value.map_or("no value".to_owned(), ToString::to_string);
                 let (identity, left, right) = (Named(self.names, *identity), show(left), show(right));

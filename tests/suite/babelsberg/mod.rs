@@ -3,6 +3,7 @@
 mod commands;
 mod language;
 mod problems;
+mod scale;
 mod solvers;
 mod theorems;
 

@@ -97,8 +97,7 @@ fn no_small_model_beats_the_embedded_solver_or_has_a_shape_that_it_missed() {
             .slots()
             .filter(|&slot| problem.cell(slot).current.as_ref().is_none_or(|it| it.reference().is_none()))
         {
-            let options =
-                values.iter().cloned().chain(problem.objects.iter().map(|&it| Value::Reference(it)));
+            let options = values.iter().cloned().chain(problem.objects().map(Value::Reference));
             let options: Vec<_> = options.map(|value| (slot, value)).collect();
             let longer = models
                 .iter()
@@ -114,6 +113,68 @@ fn no_small_model_beats_the_embedded_solver_or_has_a_shape_that_it_missed() {
         }
     }
     assert!(unsatisfiable > 20 && ties > 20 && undecided < 20, "{unsatisfiable} {ties} {undecided}");
+}
+
+/// Seven numbers under bounds, preferences and sums: enough soft conjuncts for the short cuts of large parts.
+fn linear(seed: u64) -> Program {
+    let bytes = problems::input(seed);
+    let input = &mut Unstructured::new(&bytes);
+    let (mut source, mut conjuncts) = (String::new(), Vec::new());
+    let relation = |input: &mut Unstructured<'_>| ["=", "=", "<=", "<", ">=", ">", "!="][input.below(7)];
+    for it in 0..7 {
+        source += &format!("x{it} := {}; ", input.between(2, 6));
+        conjuncts
+            .extend(input.chance(80).then(|| format!("required x{it} {} 1", [">", ">="][input.below(2)])));
+        conjuncts.extend(input.chance(60).then(|| format!("required x{it} <= {}", input.between(5, 8))));
+    }
+    for (index, width) in [7, 3, 2, 1, 1, 2].into_iter().enumerate() {
+        let priority =
+            if index < 2 { "required" } else { ["strong", "medium", "weak", "weak"][input.below(4)] };
+        let first = input.below(7);
+        let terms =
+            (0..width).map(|it| format!("{} * x{}", [1, 1, 1, 2, -1][input.below(5)], (first + it) % 7));
+        let sum = terms.collect::<Vec<_>>().join(" + ");
+        conjuncts.push(format!("{priority} {sum} {} {}", relation(input), input.between(width, 5 * width)));
+    }
+    parse(&format!("{source} once {}", conjuncts.join(" and "))).unwrap()
+}
+
+#[test]
+fn the_optima_of_a_large_part_are_those_found_by_trying_every_set_of_soft_conjuncts() {
+    use soundstep_calculi::babelsberg::syntax::Priority;
+    let (rules, mut dear) = (subject().rules(&Default::default()), 0);
+    for seed in 0..150 {
+        let problem = problems::posed(&linear(seed), &rules, seed).pop().unwrap();
+        let soft = problem.demands.iter().map(|it| it.priority).filter(|&it| it != Priority::Required);
+        let costs: Vec<_> = problem.cells.iter().map(|_| Priority::Weak).chain(soft).map(Cost::of).collect();
+        let cost = |kept: u32| {
+            (0..)
+                .zip(&costs)
+                .filter(|(bit, _)| kept >> bit & 1 == 0)
+                .fold(Cost::ZERO, |sum, (_, &it)| sum + it)
+        };
+        let is_possible = |kept: u32| {
+            let (mut hard, mut bits) = (problem.clone(), (0..).map(|bit| kept >> bit & 1 == 1));
+            hard.cells
+                .iter_mut()
+                .for_each(|cell| cell.stay = bits.next().unwrap().then_some(Priority::Required));
+            hard.demands.retain(|it| it.priority == Priority::Required || bits.next().unwrap());
+            hard.demands.iter_mut().for_each(|it| it.priority = Priority::Required);
+            Embedded.optima(&hard, 1).unwrap().is_some()
+        };
+        let mut sets: Vec<_> = (0..1 << costs.len()).collect();
+        sets.sort_by_key(|&kept| cost(kept));
+        let least = is_possible(0).then(|| cost(*sets.iter().find(|&&kept| is_possible(kept)).unwrap()));
+        let found = Embedded.optima(&problem, 10_000).unwrap();
+        assert_eq!(found.as_ref().map(|it| it.cost), least, "{}", linear(seed));
+        let Some(found) = found else { continue };
+        let stays = |kept: &u32| (0..7).map(|bit| kept >> bit & 1 == 1).collect::<Vec<_>>();
+        let best = sets.iter().filter(|&&kept| cost(kept) == found.cost && is_possible(kept));
+        let listed = classes(&problem, &found, "").into_iter().map(|it| it.iter().map(|it| it.1).collect());
+        assert_eq!(listed.collect::<BTreeSet<Vec<_>>>(), best.map(stays).collect(), "{}", linear(seed));
+        dear += usize::from(found.cost.0[2] > 2);
+    }
+    assert!(dear > 50, "{dear}");
 }
 
 /// Compares the solvers until both have decided `usual` problems, or as many as `Z3_PROBLEMS` says.

@@ -139,3 +139,25 @@ fn incremental_checks_give_the_verdict_of_full_ones_and_find_every_switch_that_d
         assert_eq!(violations == 0, harmless, "{switch}");
     }
 }
+
+#[test]
+fn a_lemma_is_still_tested_once_its_theorem_has_failed() {
+    let cycle = "p := new {n: 0}; p.n := p; q := new {n: 1}; p.n.n := q";
+    let operand = "a := new {v: 1}; p := new {a: a}; y := 1; always p.a.v == y; q := new {v: 2}; p.a := q";
+    for (mutant, source, expected) in [
+        ("STAYREF.weak", "p := new {x: 1}; q := new {x: 2, y: 0}; once p.x = 2", ["lemma-1", "lemma-2"]),
+        ("STAYPREFIXFIELD.root-only", cycle, ["lemma-10", "lemma-12"]),
+        ("STAYPREFIXFIELD.root-only", operand, ["lemma-11", "lemma-12"]),
+    ] {
+        let broken = |switch| {
+            let subject = subject();
+            let program = subject.engine().parse(source).unwrap().unwrap();
+            let plan = Plan { lemmas: true, persist: true, ..Plan::new(100) };
+            let ran = subject.engine().run(&program, &crate::support::rules(&subject, switch), plan).unwrap();
+            ran.broken.iter().map(|(it, _)| format!("{:?}", it.property)).collect::<Vec<_>>()
+        };
+        assert_eq!(broken(""), [""; 0]);
+        let broken = broken(mutant);
+        assert!(expected.iter().all(|it| broken.contains(&it.to_string())), "{source}: {broken:?}");
+    }
+}

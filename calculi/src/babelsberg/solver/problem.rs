@@ -98,8 +98,8 @@ pub enum Shape {
 pub struct Problem {
     /// The unknowns, in order of location.
     pub cells: Vec<Cell>,
-    /// The references that an unknown may take, in order.
-    pub objects: Vec<Reference>,
+    /// An unknown may take any reference below this.
+    fresh: Reference,
     /// The conjuncts.
     pub demands: Vec<Demand>,
     terms: Vec<Term>,
@@ -109,11 +109,19 @@ pub struct Problem {
 pub(super) type Model<'a> = SmallVec<[Option<&'a Value>; 32]>;
 
 impl Problem {
-    /// A problem with no conjuncts yet.
-    pub fn new(cells: Vec<Cell>, mut objects: Vec<Reference>) -> Self {
-        objects.sort_unstable();
-        objects.dedup();
-        Self { cells, objects, demands: Vec::with_capacity(8), terms: Vec::with_capacity(24) }
+    /// A problem with no conjuncts yet, over a heap whose references are those below `fresh`.
+    pub fn new(cells: Vec<Cell>, fresh: Reference) -> Self {
+        Self { cells, fresh, demands: Vec::with_capacity(8), terms: Vec::with_capacity(24) }
+    }
+
+    /// The references that an unknown may take, in order.
+    pub fn objects(&self) -> impl Iterator<Item = Reference> + use<> {
+        (0..self.fresh.0).map(Reference)
+    }
+
+    /// The value of a term if no unknown moves.
+    pub fn current_value(&self, term: TermId) -> Option<Value> {
+        self.value(&self.model([]), term).ok()?
     }
 
     /// Adds a term.
@@ -166,7 +174,7 @@ impl Problem {
         let (mut model, mut cost) = (self.model([]), Cost::ZERO);
         for (slot, value) in writes {
             let Cell { current, stay, .. } = self.cell(*slot);
-            let dangles = value.reference().is_some_and(|it| self.objects.binary_search(&it).is_err());
+            let dangles = value.reference().is_some_and(|it| it >= self.fresh);
             match stay.filter(|_| current.as_ref() != Some(value)) {
                 _ if dangles => return Ok(None),
                 Some(Priority::Required) => return Ok(None),

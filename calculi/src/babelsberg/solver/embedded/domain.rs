@@ -5,7 +5,7 @@ use std::ops::BitAnd;
 use super::{Budget, Halt, require};
 use crate::babelsberg::solver::{Problem, Shape, Slot, Term, TermId};
 use crate::babelsberg::syntax::Priority;
-use crate::babelsberg::{Location, Operator, Value};
+use crate::babelsberg::{Location, Number, Operator, Value};
 
 /// A set of kinds of value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -109,6 +109,8 @@ pub enum Place {
 pub struct Domains<'p> {
     pub problem: &'p Problem,
     pub budget: Budget,
+    /// Numbers that are known to suit some unknowns, in order of unknown.
+    pub hints: Vec<(usize, Number)>,
     domains: Vec<Domain>,
     trail: Vec<(Slot, Kinds)>,
 }
@@ -120,7 +122,13 @@ impl<'p> Domains<'p> {
             (Some(value), Some(Priority::Required)) => Domain::Known(value.clone()),
             _ => Domain::Open(Kinds::ALL),
         });
-        Self { problem, budget: Budget::FULL, domains: domains.collect(), trail: Vec::with_capacity(16) }
+        Self {
+            problem,
+            budget: Budget::FULL,
+            hints: Vec::new(),
+            domains: domains.collect(),
+            trail: Vec::with_capacity(16),
+        }
     }
 
     pub fn of(&self, slot: Slot) -> &Domain {
@@ -130,6 +138,21 @@ impl<'p> Domains<'p> {
     /// How many narrowings have been made.
     pub fn progress(&self) -> usize {
         self.trail.len()
+    }
+
+    /// The unknowns that have been narrowed since [`progress`](Self::progress) gave `mark`.
+    pub fn narrowed_since(&self, mark: usize) -> impl Iterator<Item = Slot> {
+        self.trail[mark..].iter().map(|&(slot, _)| slot)
+    }
+
+    /// The number at which the search for an unknown begins.
+    pub fn start(&self, unknown: usize) -> Number {
+        let hint = self.hints.binary_search_by_key(&unknown, |(own, _)| *own);
+        match (hint, &self.problem.cell(Slot(unknown)).current) {
+            (Ok(place), _) => self.hints[place].1.clone(),
+            (_, Some(Value::Number(number))) => number.clone(),
+            _ => Number::ZERO,
+        }
     }
 
     /// Calls `work`, and then undoes its narrowings.
@@ -186,7 +209,7 @@ impl<'p> Domains<'p> {
     pub fn shapes(&self, slot: Slot) -> impl Iterator<Item = Shape> + use<'p> {
         let kinds = self.read(slot).kinds();
         let present = self.problem.cell(slot).current.as_ref().map(Shape::of);
-        let mut references = self.problem.objects.iter().map(|&object| Shape::Reference(object));
+        let mut references = self.problem.objects().map(Shape::Reference);
         let others = std::iter::once(Shape::Number).chain(references.next());
         let others = others.chain([Shape::Text, Shape::Boolean(true), Shape::Boolean(false), Shape::Nil]);
         let others = others.chain(references).filter(move |&shape| Some(shape) != present);

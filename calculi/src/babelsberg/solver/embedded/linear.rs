@@ -72,6 +72,15 @@ impl Form {
         self
     }
 
+    /// The value of `unknown` at which the form is zero, if the others have these values, which are in order.
+    pub fn root(&self, unknown: usize, values: &[(usize, Number)]) -> Option<Number> {
+        let mut rest = self.constant.clone();
+        for (other, factor) in self.terms.iter().filter(|(other, _)| *other != unknown) {
+            rest = &rest + &(factor * &values[values.binary_search_by_key(other, |it| it.0).ok()?].1);
+        }
+        (-&rest).over(&self.terms[self.position(unknown).ok()?].1)
+    }
+
     /// Takes an unknown out of the form, and returns its factor.
     pub fn take(&mut self, unknown: usize) -> Option<Number> {
         self.position(unknown).ok().map(|place| self.terms.remove(place).1)

@@ -4,9 +4,11 @@
 //! optimises each. Where it cannot decide, it says so.
 
 mod domain;
+mod knapsack;
 mod linear;
 mod optimise;
 mod propagate;
+mod relaxation;
 mod search;
 mod simplex;
 mod words;
@@ -19,6 +21,9 @@ use propagate::Goal;
 use super::{Cost, Optima, Problem, Slot, Solver, Undecided};
 use crate::babelsberg::Value;
 use crate::babelsberg::syntax::Priority;
+
+/// Up to this many conjuncts, the short cuts for large problems cost more than they save. They change no cost.
+const FEW: usize = 8;
 
 /// The built-in solver.
 #[derive(Debug, Clone, Copy, Default)]

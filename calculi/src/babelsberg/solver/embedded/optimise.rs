@@ -1,8 +1,14 @@
-//! Branch and bound over which soft conjuncts to give up, guided by the sets of them that conflict.
+//! Best-first search over which soft conjuncts to give up, guided by the sets of them that conflict.
 
-use super::Halt;
-use super::domain::{Domain, Domains};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::domain::{Domain, Domains, Peek};
+use super::knapsack::{Conflict, Fate};
 use super::propagate::Goal;
+use super::relaxation::Relaxation;
+use super::{FEW, Halt};
+use crate::babelsberg::Value;
 use crate::babelsberg::solver::conflict::minimal;
 use crate::babelsberg::solver::{Cost, Slot, TermId, Undecided, Writes};
 
@@ -41,18 +47,19 @@ pub struct Best {
 
 impl Part {
     pub fn optimise(&self, domains: &mut Domains<'_>, most: usize) -> Result<Best, Halt> {
+        let relaxation = (self.soft.len() > FEW).then(|| Relaxation::of(self, domains)).transpose()?;
         let mut search = Search {
             part: self,
             domains,
             most,
-            fates: vec![Fate::Open; self.soft.len()],
+            relaxation,
             conflicts: Vec::new(),
             compatible: Vec::new(),
             best: None,
             ties: Vec::new(),
             undecided: None,
         };
-        search.descend(Cost::ZERO)?;
+        search.run()?;
         let Search { best, ties, undecided, .. } = search;
         let cost = match (best, undecided) {
             (Some(cost), Some((open, _))) if cost <= open => cost,
@@ -101,21 +108,24 @@ impl Part {
     }
 }
 
-/// What the current branch has decided about a soft conjunct.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Fate {
-    Open,
-    Kept,
-    Dropped,
+/// The ways of keeping and giving up that agree with some decisions.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Branch {
+    /// The least that any of them can cost, as far as is known.
+    floor: Reverse<Cost>,
+    /// Among equals the youngest goes first, which reaches a solution soonest.
+    age: usize,
+    /// The cost of what it has given up.
+    cost: Cost,
+    fates: Vec<Fate>,
 }
 
 struct Search<'a, 'p> {
     part: &'a Part,
     domains: &'a mut Domains<'p>,
     most: usize,
-    fates: Vec<Fate>,
-    /// Sets of soft conjuncts that cannot all be kept, cheapest member first.
-    conflicts: Vec<Vec<usize>>,
+    relaxation: Option<Relaxation>,
+    conflicts: Vec<Conflict>,
     /// For each model met so far, a row that says which soft conjuncts it satisfies.
     compatible: Vec<bool>,
     best: Option<Cost>,
@@ -126,75 +136,132 @@ struct Search<'a, 'p> {
 }
 
 impl Search<'_, '_> {
-    /// Visits every way to finish the current branch that could be optimal.
-    fn descend(&mut self, cost: Cost) -> Result<(), Undecided> {
-        let Some((floor, known)) = self.bound(cost)? else { return Ok(()) };
-        let hopeless = |best| floor > best || (floor == best && self.ties.len() > self.most);
-        if self.best.is_some_and(hopeless) || self.undecided.is_some_and(|(open, _)| floor > open) {
-            return Ok(());
+    /// Visits every branch that could be optimal, cheapest first.
+    fn run(&mut self) -> Result<(), Undecided> {
+        let fates = vec![Fate::Open; self.part.soft.len()];
+        let root = Branch { floor: Reverse(Cost::ZERO), age: 0, cost: Cost::ZERO, fates };
+        let (mut branches, mut age) = (BinaryHeap::from([root]), 0);
+        while let Some(mut branch) = branches.pop() {
+            let settled = self.best.into_iter().chain(self.undecided.map(|(cost, _)| cost)).min();
+            if settled.is_some_and(|cost| branch.floor.0 > cost) || self.ties.len() > self.most {
+                break;
+            }
+            match self.bound(&branch)? {
+                None => {}
+                Some((floor, _)) if floor > branch.floor.0 => {
+                    branches.push(Branch { floor: Reverse(floor), ..branch })
+                }
+                Some((_, None)) => branches.extend(self.finds_conflict(&branch)?.then_some(branch)),
+                Some((_, Some(soft))) => {
+                    // Charged for at full size, which bounds the memory of a solve.
+                    self.domains.budget.spend(branch.fates.len() + size_of::<Branch>())?;
+                    let mut fates = branch.fates.clone();
+                    (fates[soft], branch.fates[soft]) = (Fate::Dropped, Fate::Kept);
+                    (age, branch.age) = (age + 2, age + 1);
+                    let cost = branch.cost + self.part.soft[soft].cost;
+                    branches.extend([Branch { floor: branch.floor, age, cost, fates }, branch]);
+                }
+            }
         }
-        let Some(conflict) = known.map_or_else(|| self.attempt(cost), |known| Ok(Some(known)))? else {
-            return Ok(());
-        };
-        let open: Vec<_> = self.open_members(&self.conflicts[conflict]).collect();
-        for &index in &open {
-            self.fates[index] = Fate::Dropped;
-            self.descend(cost + self.part.soft[index].cost)?;
-            self.fates[index] = Fate::Kept;
-        }
-        open.into_iter().for_each(|index| self.fates[index] = Fate::Open);
         Ok(())
     }
 
-    fn open_members(&self, conflict: &[usize]) -> impl Iterator<Item = usize> {
-        conflict.iter().copied().filter(|&index| self.fates[index] == Fate::Open)
-    }
-
-    /// The least that the branch can cost, from disjoint conflicts that it has not resolved, and the
-    /// one of them with the fewest ways out. It is `None` if some conflict has no way out.
-    fn bound(&mut self, mut floor: Cost) -> Result<Option<(Cost, Option<usize>)>, Undecided> {
-        self.domains.budget.spend(1 + self.conflicts.iter().map(Vec::len).sum::<usize>())?;
-        let (mut counted, mut tightest) = (Vec::new(), None);
-        for (position, conflict) in self.conflicts.iter().enumerate() {
-            if conflict.iter().any(|&index| self.fates[index] == Fate::Dropped) {
-                continue;
+    /// The least that a branch can cost, from disjoint conflicts that it has not resolved, and the
+    /// first way out of the one that has the fewest. It is `None` if some conflict has no way out.
+    fn bound(
+        &mut self,
+        Branch { cost, fates, .. }: &Branch,
+    ) -> Result<Option<(Cost, Option<usize>)>, Undecided> {
+        let (mut floor, mut counted, mut tightest) = (*cost, Vec::new(), None::<(usize, usize)>);
+        // One conflict that needs many ways out can say more than all the disjoint ones.
+        let mut alone = floor;
+        for conflict in &self.conflicts {
+            let Some(needed) = conflict.needs(fates) else { return Ok(None) };
+            self.domains.budget.spend(1 + if needed == 0 { 0 } else { conflict.len() / 4 })?;
+            let open = || conflict.ways(fates).flat_map(|member| member.open(fates));
+            let Some(first) = open().next().filter(|_| needed > 0) else { continue };
+            counted.resize(fates.len(), false);
+            let is_disjoint = open().all(|soft| !counted[soft]);
+            if is_disjoint || needed > 1 {
+                let least = conflict.least_cost(needed, fates, &self.part.soft);
+                alone = alone.max(*cost + least);
+                if is_disjoint {
+                    open().for_each(|soft| counted[soft] = true);
+                    floor = floor + least;
+                }
             }
-            let Some(cheapest) = self.open_members(conflict).next() else { return Ok(None) };
-            counted.resize(self.fates.len(), false);
-            if self.open_members(conflict).all(|index| !counted[index]) {
-                floor = floor + self.part.soft[cheapest].cost;
-                self.open_members(conflict).for_each(|index| counted[index] = true);
-            }
-            let ways = (self.open_members(conflict).count(), position);
-            tightest = Some(tightest.map_or(ways, |best| ways.min(best)));
+            let ways = conflict.ways(fates).take(tightest.map_or(usize::MAX, |(fewest, _)| fewest)).count();
+            tightest = tightest.filter(|&(fewest, _)| fewest <= ways).or(Some((ways, first)));
         }
-        Ok(Some((floor, tightest.map(|(_, position)| position))))
+        Ok(Some((floor.max(alone), tightest.map(|(_, soft)| soft))))
     }
 
-    /// Tries to keep all that the branch has not dropped. If they conflict, it says which new conflict shows it.
-    fn attempt(&mut self, cost: Cost) -> Result<Option<usize>, Undecided> {
-        let kept: Vec<_> =
-            (0..self.fates.len()).filter(|&index| self.fates[index] != Fate::Dropped).collect();
+    /// Tries to keep all that the branch has not dropped, and says whether that shows a new conflict.
+    fn finds_conflict(&mut self, Branch { cost, fates, .. }: &Branch) -> Result<bool, Undecided> {
+        let (softs, known) = (&self.part.soft, self.conflicts.len());
+        let kept: Vec<_> = (0..fates.len()).filter(|&index| fates[index] != Fate::Dropped).collect();
+        if let Some(relaxation) = &mut self.relaxation {
+            let mut levels: Vec<_> = kept.iter().map(|&index| Reverse(softs[index].cost)).collect();
+            levels.sort_unstable();
+            levels.dedup();
+            // A conflict among the dearer conjuncts alone raises the floor furthest.
+            for Reverse(least) in levels {
+                let kept = |index: usize| fates[index] != Fate::Dropped && softs[index].cost >= least;
+                if let Some(conflict) = relaxation.conflict(kept, softs, &mut self.domains.budget)? {
+                    self.conflicts.push(conflict);
+                    return Ok(true);
+                }
+                self.domains.hints = relaxation.point();
+            }
+            self.note_false_goals(&kept);
+            if self.conflicts.len() > known {
+                return Ok(true);
+            }
+        }
         match self.part.satisfy(self.domains, &kept) {
             Ok(model) => {
-                if self.best.replace(cost) != Some(cost) {
-                    self.ties.clear();
-                }
+                self.best = Some(*cost);
                 self.ties.push((kept, model));
             }
             Err(Halt::Undecided(open @ (Undecided::NonLinear | Undecided::Strings))) => {
-                self.undecided = Some((cost, open));
+                self.undecided = self.undecided.or(Some((*cost, open)));
             }
             Err(Halt::Undecided(fatal)) => return Err(fatal),
             Err(Halt::Refuted) => {
-                let mut conflict = minimal(&kept, &mut |some| self.refuted(some));
-                // Among equals, give up a constraint before a stay, and a younger variable before an older.
-                conflict.sort_by_key(|&index| (self.part.soft[index].cost, std::cmp::Reverse(index)));
-                self.conflicts.push(conflict);
-                return Ok(Some(self.conflicts.len() - 1));
+                let conflict = minimal(&kept, &mut |some| self.refuted(some));
+                self.conflicts.push(Conflict::among(conflict, softs));
             }
         }
-        Ok(None)
+        Ok(self.conflicts.len() > known)
+    }
+
+    /// Adds a conflict for each conjunct that the kept stays make false, with the stays on what it reads.
+    fn note_false_goals(&mut self, kept: &[usize]) {
+        let Part { hard, soft: softs, .. } = self.part;
+        let (mut stays, mut goals) = (Vec::new(), hard.iter().map(|&goal| (goal, None)).collect::<Vec<_>>());
+        for &index in kept {
+            match softs[index].wish {
+                Wish::Stays(slot) => stays.push((slot, index)),
+                Wish::Holds(term) => goals.push((Goal::Is(term, true), Some(index))),
+            }
+        }
+        self.domains.supposing(|case| {
+            let settled = self.part.keep(case, kept).is_ok();
+            goals.retain(|&(goal, _)| match (goal, case.peek(goal.term())) {
+                (Goal::Is(_, want), Ok(Peek::Known(value))) => settled && value != Value::Boolean(want),
+                _ => false,
+            });
+        });
+        for (goal, soft) in goals {
+            let mut read = Vec::new();
+            if self.domains.open_slots(goal.term(), &mut read).is_ok() {
+                read.sort_unstable();
+                read.dedup();
+                let held =
+                    read.iter().filter_map(|slot| stays.binary_search_by_key(slot, |stay| stay.0).ok());
+                self.conflicts.push(Conflict::among(held.map(|place| stays[place].1).chain(soft), softs));
+            }
+        }
     }
 
     /// Whether these soft conjuncts cannot all be kept. Most sets are settled by an earlier model.

@@ -2,7 +2,7 @@
 
 use super::domain::{Domain, Domains, Kinds};
 use super::propagate::{Goal, Need};
-use super::{Halt, any, simplex, words};
+use super::{Budget, FEW, Halt, any, simplex, words};
 use crate::babelsberg::solver::{Shape, Slot, Undecided, Writes};
 use crate::babelsberg::{Number, Value};
 
@@ -11,22 +11,20 @@ impl Domains<'_> {
     pub fn satisfy(&mut self, goals: Vec<Goal>, slots: &[Slot]) -> Result<Writes, Halt> {
         let waiting = self.propagate(goals)?;
         let (mut comparisons, mut facts) = (Vec::new(), Vec::new());
-        let (mut either, mut shape, mut guess) = (None, None, None);
+        let (mut either, mut shapeless, mut guess) = (None, Vec::new(), None);
         for (index, (_, need)) in waiting.iter().enumerate() {
             match need {
                 Need::Numbers(comparison) => comparisons.push(comparison),
                 Need::Strings(fact) => facts.push(fact),
                 Need::Either(cases) => either = either.or(Some((index, *cases))),
-                Need::Shape(slot) => shape = shape.or(Some(*slot)),
+                Need::Shape(slot) => shapeless.push(*slot),
                 Need::Guess(slot) => guess = guess.or(Some(*slot)),
             }
         }
-        let problem = self.problem;
-        let start = |unknown| match &problem.cell(Slot(unknown)).current {
-            Some(Value::Number(number)) => number.clone(),
-            _ => Number::ZERO,
-        };
-        let numbers = simplex::solve(&comparisons, start, &mut self.budget)?;
+        let mut budget = std::mem::replace(&mut self.budget, Budget::FULL);
+        let numbers = simplex::solve(&comparisons, |unknown| self.start(unknown), &mut budget);
+        self.budget = budget;
+        let numbers = numbers?;
         let goals = || waiting.iter().map(|(goal, _)| *goal).collect::<Vec<_>>();
         if let Some((index, cases)) = either {
             return any(cases, |(first, second)| {
@@ -36,7 +34,19 @@ impl Domains<'_> {
                 self.supposing(|case| case.satisfy(goals, slots))
             });
         }
-        if let Some(slot) = shape {
+        if let Some(&slot) = shapeless.first() {
+            // Most often every unknown can keep its shape, and to find that one at a time is quadratic.
+            if shapeless.len() > FEW {
+                let unchanged = self.supposing(|case| {
+                    for &slot in &shapeless {
+                        case.take_shape(slot, case.shapes(slot).next().ok_or(Halt::Refuted)?)?;
+                    }
+                    case.satisfy(goals(), slots)
+                });
+                if unchanged.is_ok() {
+                    return unchanged;
+                }
+            }
             return any(self.shapes(slot), |shape| {
                 self.supposing(|case| {
                     case.take_shape(slot, shape).and_then(|()| case.satisfy(goals(), slots))
@@ -46,7 +56,7 @@ impl Domains<'_> {
         let texts = words::solve(&facts, &mut self.budget)?;
         if let Some(slot) = guess {
             let near = numbers.iter().find(|(unknown, _)| *unknown == slot.0);
-            let near = near.map_or_else(|| start(slot.0), |(_, number)| number.clone());
+            let near = near.map_or_else(|| self.start(slot.0), |(_, number)| number.clone());
             let others = [1, 0, -1, 2].map(Number::integer).into_iter().filter(|other| *other != near);
             let found = any([near.clone()].into_iter().chain(others), |number| {
                 self.supposing(|case| {

@@ -3,9 +3,12 @@
 //! This is the general simplex of Dutertre and de Moura (CAV 2006): each comparison bounds one
 //! variable, and a strict bound is moved by an infinitesimal δ.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::linear::{Comparison, Form, Relation};
 use super::{Budget, Halt, require};
 use crate::babelsberg::Number;
+use crate::babelsberg::solver::Undecided;
 
 /// A value for each unknown in the comparisons that satisfies them all. The search begins at `start`.
 pub fn solve(
@@ -16,63 +19,90 @@ pub fn solve(
     if comparisons.is_empty() {
         return Ok(Vec::new());
     }
-    let mut unknowns: Vec<_> = comparisons.iter().flat_map(|it| &it.form.terms).map(|term| term.0).collect();
-    unknowns.sort_unstable();
-    unknowns.dedup();
-    let variables = unknowns.iter().map(|&unknown| Variable::free(Delta::exactly(start(unknown))));
-    let mut tableau = Tableau { variables: variables.collect(), rows: Vec::new() };
-    let mut excluded = Vec::new();
-    for Comparison { form, relation } in comparisons {
-        let local =
-            |(unknown, factor): &(_, Number)| (unknowns.partition_point(|it| it < unknown), factor.clone());
-        let (variable, factor) = tableau.name(form.terms.iter().map(local).collect());
-        let edge = (-&form.constant).over(&factor).ok_or(Halt::Refuted)?;
-        let upper = factor.sign().is_gt();
-        match relation {
-            Relation::Zero => {
-                [true, false].into_iter().try_for_each(|it| tableau.bound(variable, it, &edge, false))?
-            }
-            Relation::Negative => tableau.bound(variable, upper, &edge, true)?,
-            Relation::NonPositive => tableau.bound(variable, upper, &edge, false)?,
-            Relation::NonZero => excluded.push((variable, edge)),
+    let (excluded, convex): (Vec<&Comparison>, Vec<_>) =
+        comparisons.iter().partition(|it| it.relation == Relation::NonZero);
+    let mut tableau = Tableau::over(comparisons.iter().copied(), start);
+    let mut is_loose = vec![true; tableau.unknowns.len()];
+    for comparison in convex {
+        comparison.form.terms.iter().for_each(|(unknown, _)| is_loose[tableau.variable(*unknown)] = false);
+        require(tableau.bounds(comparison).iter().all(|bound| tableau.bind(bound).is_none()))?;
+    }
+    // An unknown that only `!=` mentions can step round the few values that it must avoid, with no pivot.
+    let (mut avoided, mut edges) = (vec![Vec::new(); is_loose.len()], Vec::new());
+    for Comparison { form, .. } in excluded {
+        match form.terms.iter().map(|(unknown, _)| tableau.variable(*unknown)).find(|&it| is_loose[it]) {
+            Some(loose) => avoided[loose].push(form),
+            None => edges.extend(tableau.edge(form).map(|(variable, edge, _)| (variable, edge))),
         }
     }
-    tableau.repair(budget)?;
-    loop {
-        let mut point = tableau.point();
-        budget.spend(point.len() + excluded.len())?;
-        let Some((variable, edge)) = excluded.iter().find(|(variable, edge)| point[*variable] == *edge)
-        else {
-            point.truncate(unknowns.len());
-            return Ok(unknowns.into_iter().zip(point).collect());
-        };
-        // Cutting a convex set by an open half-space keeps its dimension, so either side that is
-        // not empty will do for the rest, and there is no need to come back.
-        let side = |upper, budget: &mut Budget| {
-            let mut side = tableau.clone();
-            side.bound(*variable, upper, edge, true)?;
-            side.repair(budget).map(|()| side)
-        };
-        tableau = match side(false, budget) {
-            Err(Halt::Refuted) => side(true, budget)?,
-            above => above?,
-        };
+    require(tableau.repair(budget)?.is_none())?;
+    let mut solution = tableau.avoiding(&edges, budget)?.solution();
+    for (loose, forms) in avoided.iter().enumerate().rev().filter(|(_, forms)| !forms.is_empty()) {
+        budget.spend(forms.iter().map(|form| form.weight()).sum())?;
+        let mut roots: Vec<_> =
+            forms.iter().filter_map(|form| form.root(solution[loose].0, &solution)).collect();
+        roots.sort_unstable();
+        while roots.binary_search(&solution[loose].1).is_ok() {
+            solution[loose].1 = &solution[loose].1 + &Number::ONE;
+        }
     }
+    Ok(solution)
 }
 
 /// a + bδ, for a positive δ that is small enough.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Delta(Number, Number);
+pub struct Delta(Number, Number);
 
 impl Delta {
-    fn exactly(number: Number) -> Self {
+    pub fn exactly(number: Number) -> Self {
         Self(number, Number::ZERO)
     }
 
     /// `self + factor * other`
     fn plus(&self, factor: &Number, other: &Self) -> Self {
-        Self(&self.0 + &(factor * &other.0), &self.1 + &(factor * &other.1))
+        let part = |own: &Number, other: &Number| {
+            if other.is_zero() { own.clone() } else { own + &(factor * other) }
+        };
+        Self(part(&self.0, &other.0), part(&self.1, &other.1))
     }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        Self(&self.0 - &other.0, &self.1 - &other.1)
+    }
+
+    pub fn times(&self, factor: &Number) -> Self {
+        Self(factor * &self.0, factor * &self.1)
+    }
+
+    pub fn is_positive(&self) -> bool {
+        self.0.sign().then(self.1.sign()).is_gt()
+    }
+}
+
+/// That a variable of a tableau is at most, or at least, an edge.
+#[derive(Debug, Clone)]
+pub struct Bound {
+    pub variable: usize,
+    pub is_upper: bool,
+    edge: Delta,
+}
+
+impl Bound {
+    fn new(variable: usize, is_upper: bool, edge: &Number, strict: bool) -> Self {
+        let inward = i64::from(strict) * if is_upper { -1 } else { 1 };
+        Self { variable, is_upper, edge: Delta(edge.clone(), Number::integer(inward)) }
+    }
+
+    /// How much further it lets the variable go than `other`, which faces the same way.
+    pub fn slack_beyond(&self, other: &Self) -> Delta {
+        if self.is_upper { self.edge.minus(&other.edge) } else { other.edge.minus(&self.edge) }
+    }
+}
+
+/// Bounds that cannot all hold: the amounts by which they are passed, each times its weight, add up to the gap or more.
+pub struct Impasse {
+    pub bounds: Vec<(Number, Bound)>,
+    pub gap: Delta,
 }
 
 #[derive(Debug, Clone)]
@@ -99,37 +129,104 @@ impl Variable {
 }
 
 #[derive(Debug, Clone)]
-struct Tableau {
+pub struct Tableau {
+    /// The unknowns, in order. They are the first variables.
+    unknowns: Vec<usize>,
     variables: Vec<Variable>,
     /// Each basic variable, as a form over those that are not.
     rows: Vec<(usize, Form)>,
 }
 
 impl Tableau {
-    /// A variable and a factor whose product is this sum. It must be called before any pivot.
-    fn name(&mut self, terms: smallvec::SmallVec<[(usize, Number); 2]>) -> (usize, Number) {
-        if let [only] = &terms[..] {
-            return only.clone();
+    /// A tableau with no bounds, for the unknowns of these comparisons.
+    pub fn over<'c>(
+        comparisons: impl Iterator<Item = &'c Comparison>,
+        start: impl Fn(usize) -> Number,
+    ) -> Self {
+        let mut unknowns: Vec<_> = comparisons.flat_map(|it| &it.form.terms).map(|term| term.0).collect();
+        unknowns.sort_unstable();
+        unknowns.dedup();
+        let variables =
+            unknowns.iter().map(|&unknown| Variable::free(Delta::exactly(start(unknown)))).collect();
+        Self { unknowns, variables, rows: Vec::new() }
+    }
+
+    fn variable(&self, unknown: usize) -> usize {
+        self.unknowns.partition_point(|&it| it < unknown)
+    }
+
+    /// A variable, the value of it at which the form is zero, and whether the form grows with it.
+    /// It must be called before any pivot.
+    fn edge(&mut self, form: &Form) -> Option<(usize, Number, bool)> {
+        let terms: SmallVec<_> =
+            form.terms.iter().map(|(it, factor)| (self.variable(*it), factor.clone())).collect();
+        if let [(variable, factor)] = &terms[..] {
+            return Some((*variable, (-&form.constant).over(factor)?, factor.sign().is_gt()));
         }
         self.rows.push((self.variables.len(), Form { terms, constant: Number::ZERO }));
         self.variables.push(Variable::free(Delta::exactly(Number::ZERO)));
-        (self.variables.len() - 1, Number::ONE)
+        Some((self.variables.len() - 1, -&form.constant, true))
     }
 
-    fn bound(&mut self, variable: usize, is_upper: bool, edge: &Number, strict: bool) -> Result<(), Halt> {
-        let Variable { lower, upper, .. } = &mut self.variables[variable];
-        let inward = i64::from(strict) * if is_upper { -1 } else { 1 };
-        let bound = Delta(edge.clone(), Number::integer(inward));
-        if is_upper {
-            *upper = upper.take().into_iter().chain([bound]).min();
-        } else {
-            *lower = lower.take().max(Some(bound));
+    /// The bounds that a comparison implies. It must be called before any pivot.
+    pub fn bounds(&mut self, Comparison { form, relation }: &Comparison) -> SmallVec<[Bound; 2]> {
+        let Some((variable, edge, grows)) = self.edge(form) else { return SmallVec::new() };
+        match relation {
+            Relation::Zero => {
+                [true, false].map(|is_upper| Bound::new(variable, is_upper, &edge, false)).into()
+            }
+            Relation::Negative => smallvec![Bound::new(variable, grows, &edge, true)],
+            Relation::NonPositive => smallvec![Bound::new(variable, grows, &edge, false)],
+            Relation::NonZero => SmallVec::new(),
         }
-        require(lower.as_ref().zip(upper.as_ref()).is_none_or(|(lower, upper)| lower <= upper))
     }
 
-    /// Moves the values until each is within its bounds. Bland's rule, least variable first, ensures an end.
-    fn repair(&mut self, budget: &mut Budget) -> Result<(), Halt> {
+    /// Adds a bound, and says so if that leaves its variable no value.
+    pub fn bind(&mut self, Bound { variable, is_upper, edge }: &Bound) -> Option<Impasse> {
+        let Variable { lower, upper, .. } = &mut self.variables[*variable];
+        if *is_upper {
+            *upper = upper.take().into_iter().chain([edge.clone()]).min();
+        } else {
+            *lower = lower.take().max(Some(edge.clone()));
+        }
+        let (lower, upper) = lower.as_ref().zip(upper.as_ref()).filter(|(lower, upper)| lower > upper)?;
+        let bound = |is_upper, edge: &Delta| {
+            (Number::ONE, Bound { variable: *variable, is_upper, edge: edge.clone() })
+        };
+        Some(Impasse { bounds: vec![bound(false, lower), bound(true, upper)], gap: lower.minus(upper) })
+    }
+
+    /// Takes every bound away.
+    pub fn unbind(&mut self) {
+        self.variables.iter_mut().for_each(|variable| (variable.lower, variable.upper) = (None, None));
+    }
+
+    /// The tableau, which is repaired, with bounds that keep each variable off its edge.
+    fn avoiding(mut self, edges: &[(usize, Number)], budget: &mut Budget) -> Result<Self, Halt> {
+        while !edges.is_empty() {
+            let point = self.point();
+            budget.spend(point.len() + edges.len())?;
+            let Some((variable, edge)) = edges.iter().find(|(variable, edge)| point[*variable] == *edge)
+            else {
+                break;
+            };
+            // Cutting a convex set by an open half-space keeps its dimension, so either side that is
+            // not empty will do for the rest, and there is no need to come back.
+            let before = self.variables[*variable].clone();
+            let mut fits = |is_upper| {
+                let Variable { lower, upper, .. } = &mut self.variables[*variable];
+                (*lower, *upper) = (before.lower.clone(), before.upper.clone());
+                let bound = Bound::new(*variable, is_upper, edge, true);
+                Ok::<_, Undecided>(self.bind(&bound).is_none() && self.repair(budget)?.is_none())
+            };
+            require(fits(false)? || fits(true)?)?;
+        }
+        Ok(self)
+    }
+
+    /// Moves the values until each is within its bounds, or else says why they cannot be. Bland's
+    /// rule, least variable first, ensures an end.
+    pub fn repair(&mut self, budget: &mut Budget) -> Result<Option<Impasse>, Undecided> {
         for variable in &mut self.variables {
             if let Some(bound) = variable.broken() {
                 variable.value = bound.clone();
@@ -146,23 +243,46 @@ impl Tableau {
             let rows = self.rows.iter().enumerate();
             let broken =
                 rows.filter_map(|(row, (basic, _))| Some((*basic, row, self.variables[*basic].broken()?)));
-            let Some((basic, row, bound)) = broken.min_by_key(|(basic, ..)| *basic) else { return Ok(()) };
+            let Some((basic, row, bound)) = broken.min_by_key(|(basic, ..)| *basic) else { return Ok(None) };
             let (bound, value) = (bound.clone(), &self.variables[basic].value);
             let helps = |(other, factor): &&(usize, Number)| {
                 self.variables[*other].can_move((bound > *value) == factor.sign().is_gt())
             };
-            let entering = self.rows[row].1.terms.iter().find(helps).ok_or(Halt::Refuted)?.0;
-            self.pivot(row, entering, bound, budget)?;
+            match self.rows[row].1.terms.iter().find(helps) {
+                Some(&(entering, _)) => self.pivot(row, entering, bound, budget)?,
+                None => return Ok(Some(self.impasse(row, bound))),
+            }
         }
     }
 
+    /// The row's basic variable is beyond `edge`, and every other in it is at the bound that helps most.
+    fn impasse(&self, row: usize, edge: Delta) -> Impasse {
+        let (basic, form) = &self.rows[row];
+        let value = &self.variables[*basic].value;
+        let too_low = edge > *value;
+        let gap = if too_low { edge.minus(value) } else { value.minus(&edge) };
+        let others = form.terms.iter().map(|(variable, factor)| {
+            let (grows, edge) = (factor.sign().is_gt(), self.variables[*variable].value.clone());
+            let weight = if grows { factor.clone() } else { -factor };
+            (weight, Bound { variable: *variable, is_upper: too_low == grows, edge })
+        });
+        let own = (Number::ONE, Bound { variable: *basic, is_upper: !too_low, edge });
+        Impasse { bounds: others.chain([own]).collect(), gap }
+    }
+
     /// Puts the row's basic variable at `target`, and makes `entering` basic in its place.
-    fn pivot(&mut self, row: usize, entering: usize, target: Delta, budget: &mut Budget) -> Result<(), Halt> {
+    fn pivot(
+        &mut self,
+        row: usize,
+        entering: usize,
+        target: Delta,
+        budget: &mut Budget,
+    ) -> Result<(), Undecided> {
         let (leaving, mut form) = self.rows.swap_remove(row);
         let inverse =
-            form.take(entering).and_then(|factor| Number::ONE.over(&factor)).ok_or(Halt::Refuted)?;
+            form.take(entering).and_then(|factor| Number::ONE.over(&factor)).ok_or(Undecided::WrongModel)?;
         let solved = Form::unknown(leaving).plus(&Number::integer(-1), &form).times(&inverse);
-        let gap = target.plus(&Number::integer(-1), &self.variables[leaving].value);
+        let gap = target.minus(&self.variables[leaving].value);
         self.variables[leaving].value = target;
         self.variables[entering].value = self.variables[entering].value.plus(&inverse, &gap);
         for (basic, form) in &mut self.rows {
@@ -174,6 +294,11 @@ impl Tableau {
         }
         self.rows.push((entering, solved));
         Ok(())
+    }
+
+    /// Each unknown with its value, in order.
+    pub fn solution(&self) -> Vec<(usize, Number)> {
+        self.unknowns.iter().copied().zip(self.point()).collect()
     }
 
     /// The values, with the largest δ up to 1 that keeps every bound.

@@ -50,7 +50,7 @@ pub fn writable(problem: &Problem) -> Result<(), Undecided> {
 /// priority, in the order of a [`Cost`](crate::babelsberg::solver::Cost).
 pub fn problem(problem: &Problem) -> (String, [Level; 3]) {
     let mut text = String::from("(define-fun value ((x V)) Bool (or (prim x)");
-    problem.objects.iter().for_each(|object| _ = write!(text, " (= x (ref {}))", object.0));
+    problem.objects().for_each(|object| _ = write!(text, " (= x (ref {}))", object.0));
     text += "))\n";
     let mut labels = Vec::new();
     for slot in problem.slots() {

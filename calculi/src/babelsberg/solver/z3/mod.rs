@@ -11,6 +11,7 @@ use std::time::Duration;
 use process::Process;
 
 use super::{Cost, Optima, Problem, Solver, Undecided, Writes};
+use crate::babelsberg::Reference;
 
 /// How long one solve may take. It is well under the time after which a hunt takes a case to have hung.
 const PATIENCE: Duration = Duration::from_secs(4);
@@ -45,7 +46,7 @@ impl Z3 {
 
     /// Whether it answers, or else what to install.
     pub fn ready(&mut self) -> Result<(), String> {
-        self.optima(&Problem::new(Vec::new(), Vec::new()), 1).map(drop).map_err(|_| {
+        self.optima(&Problem::new(Vec::new(), Reference(0)), 1).map(drop).map_err(|_| {
             "--solver z3 needs a working `z3` on the PATH; install it (`apt install z3`, `brew install z3`), \
              or leave the option out to use the embedded solver"
                 .to_owned()
