@@ -1,6 +1,7 @@
 //! What the `syntax` items declare: sorts, productions and subsets.
 
 use crate::model::{Expr, Meta, Place};
+use crate::parse::lexer::{continues_word, is_prime};
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident)*) => {$(
@@ -34,8 +35,10 @@ pub struct Grammar {
     pub sorts: Vec<Sort>,
     /// Every production of every variation. Only those that their sort lists are in force.
     pub productions: Vec<Production>,
-    /// The subsets and contexts.
+    /// The subsets and contexts. One that only another variation declares has no alternatives.
     pub subsets: Vec<Subset>,
+    /// Each root that is in force, with what it ranges over.
+    pub roots: Vec<(String, Class)>,
 }
 
 /// What a metavariable ranges over: a sort, or a subset of one.
@@ -238,5 +241,121 @@ impl Grammar {
             next += 1;
         }
         found
+    }
+
+    /// Every sort's id.
+    pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + use<> {
+        (0..self.sorts.len() as u32).map(SortId)
+    }
+
+    /// Every subset's id.
+    pub fn subset_ids(&self) -> impl Iterator<Item = SubsetId> + use<> {
+        (0..self.subsets.len() as u32).map(SubsetId)
+    }
+
+    /// The sort's own productions that are in force.
+    pub fn productions_of(&self, sort: SortId) -> &[ProductionId] {
+        if let SortKind::Terms { productions, .. } = &self.sort(sort).kind { productions } else { &[] }
+    }
+
+    /// Whether the sort is one of names or of addresses, which can be bound and replaced.
+    pub fn is_atom(&self, sort: SortId) -> bool {
+        matches!(self.sort(sort).kind, SortKind::Name { .. } | SortKind::Address)
+    }
+
+    /// The sort of the elements, if the sort's only production has one child, which is a list.
+    pub fn list_element(&self, sort: SortId) -> Option<SortId> {
+        let SortKind::Terms { productions, includes } = &self.sort(sort).kind else { return None };
+        let ([only], []) = (&productions[..], &includes[..]) else { return None };
+        let [slot] = &self.production(*only).slots[..] else { return None };
+        slot.list.then_some(slot.class.sort)
+    }
+
+    /// The sort itself, and then every sort whose terms may stand somewhere inside its own.
+    pub fn reachable(&self, sort: SortId) -> Vec<SortId> {
+        let mut found = vec![sort];
+        let mut next = 0;
+        while let Some(&each) = found.get(next) {
+            let parts = match &self.sort(each).kind {
+                SortKind::Map { key, value } => vec![*key, *value],
+                SortKind::Set(member) => vec![*member],
+                SortKind::Terms { productions, includes } => {
+                    let slots = productions.iter().flat_map(|&id| &self.production(id).slots);
+                    slots.map(|slot| slot.class).chain(includes.iter().copied()).collect()
+                }
+                _ => Vec::new(),
+            };
+            for class in parts {
+                if !found.contains(&class.sort) {
+                    found.push(class.sort);
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The lowest level that a term may have to stand, with no parentheses, at this part of a production.
+    pub fn least_rank(&self, id: ProductionId, part: usize) -> u64 {
+        let production = self.production(id);
+        let (Some(level), Part::Slot(slot)) = (production.level, &production.parts[part]) else { return 0 };
+        let (own, operand) = (production.sort, production.slots[*slot].class.sort);
+        let (left, right) = (part == 0, part + 1 == production.parts.len());
+        let alike = || {
+            own == operand || self.included(own).contains(&operand) || self.included(operand).contains(&own)
+        };
+        let associates = match level.fixity {
+            Fixity::Left | Fixity::Postfix => !right,
+            Fixity::Right | Fixity::Prefix => !left,
+            Fixity::None => false,
+        };
+        if (left || right) && alike() { u64::from(level.rank) + u64::from(!associates) } else { 0 }
+    }
+
+    /// The root of a metavariable, and what it ranges over. Nothing if the word is none.
+    pub fn metavariable(&self, word: &str) -> Option<(&str, Class)> {
+        let fits =
+            self.roots.iter().filter(|(root, _)| word.strip_prefix(root.as_str()).is_some_and(is_suffix));
+        fits.max_by_key(|(root, _)| root.len()).map(|(root, class)| (root.as_str(), *class))
+    }
+
+    /// The root that names a sort or a subset.
+    pub fn class_name(&self, class: Class) -> &str {
+        &class.subset.map_or(&self.sort(class.sort).roots, |subset| &self.subset(subset).roots)[0]
+    }
+
+    /// The sort of what fills the hole, if the class is a context.
+    pub fn hole(&self, class: Class) -> Option<SortId> {
+        self.subset(class.subset?).hole
+    }
+}
+
+/// Whether a root may go on like this: digits, subscripts and primes, and then perhaps `_word`.
+fn is_suffix(text: &str) -> bool {
+    let mark = |c: char| c.is_numeric() || is_prime(c) || matches!(c, 'ₐ'..='ₜ' | 'ᵢ'..='ᵪ' | 'ⱼ');
+    let rest = text.trim_start_matches(mark);
+    rest.is_empty()
+        || rest.strip_prefix('_').is_some_and(|word| !word.is_empty() && word.chars().all(continues_word))
+}
+
+/// A production or a judgment's form, as its declaration spells it.
+pub fn spell(parts: &[Part], slots: &[Slot]) -> String {
+    let spelt = |part: &Part| match part {
+        Part::Terminal(text) => text.clone(),
+        Part::Slot(slot) => match &slots[*slot] {
+            Slot { name, list: true, separator, .. } => {
+                format!("{name}{}...", separator.as_deref().unwrap_or(""))
+            }
+            Slot { name, .. } => name.clone(),
+        },
+    };
+    parts.iter().map(spelt).collect::<Vec<_>>().join(" ")
+}
+
+impl Production {
+    /// Whether it starts with a child, and whether it ends with one.
+    pub fn open_edges(&self) -> (bool, bool) {
+        let open = |part: Option<&Part>| matches!(part, Some(Part::Slot(_)));
+        (open(self.parts.first()), open(self.parts.last()))
     }
 }

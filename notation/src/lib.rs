@@ -2,8 +2,17 @@
 //!
 //! This crate serves Soundstep's other crates. Its items may change in any release.
 
+mod bindings;
+mod definition;
 pub mod grammar;
+mod mistake;
 pub mod model;
+mod parse;
+mod print;
+mod read;
 mod term;
+pub mod walk;
 
+pub use definition::{Definition, Variation, VariationKind};
+pub use mistake::{File, LoadError, Mistake, SyntaxError};
 pub use term::Term;

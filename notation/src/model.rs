@@ -27,6 +27,18 @@ pub struct Place {
     pub end: usize,
 }
 
+impl Place {
+    /// The stretch between two offsets from its start.
+    pub(crate) fn part(self, start: usize, end: usize) -> Self {
+        Self { start: self.start + start, end: self.start + end, ..self }
+    }
+
+    /// From its start to the end of `last`.
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
 /// The rules of a definition under one choice of variations.
 #[derive(Debug, Clone)]
 pub struct Model {

@@ -34,3 +34,33 @@ pub enum Term {
     /// A part that a search has left open. It prints as `?1`, and is never parsed.
     Unknown(u32),
 }
+
+impl Term {
+    /// Whether the two are equal but for the order in their maps and sets.
+    pub fn same(&self, other: &Self) -> bool {
+        let all = |left: &[Self], right: &[Self]| {
+            left.len() == right.len() && left.iter().zip(right).all(|(a, b)| a.same(b))
+        };
+        match (self, other) {
+            (Self::Node(one, left), Self::Node(other, right)) => one == other && all(left, right),
+            (Self::List(left), Self::List(right)) => all(left, right),
+            (Self::Map(_), Self::Map(_)) | (Self::Set(_), Self::Set(_)) => self.sorted() == other.sorted(),
+            _ => self == other,
+        }
+    }
+
+    fn sorted(&self) -> Self {
+        fn ordered<T: Ord>(items: impl Iterator<Item = T>) -> Arc<[T]> {
+            let mut items: Vec<T> = items.collect();
+            items.sort_unstable();
+            items.into()
+        }
+        match self {
+            Self::Node(id, children) => Self::Node(*id, children.iter().map(Self::sorted).collect()),
+            Self::List(elements) => Self::List(elements.iter().map(Self::sorted).collect()),
+            Self::Map(entries) => Self::Map(ordered(entries.iter().map(|it| (it.0.sorted(), it.1.sorted())))),
+            Self::Set(members) => Self::Set(ordered(members.iter().map(Self::sorted))),
+            _ => self.clone(),
+        }
+    }
+}
