@@ -175,3 +175,17 @@ impl Done {
         object
     }
 }
+
+/// Asserts that what `command` says of each source has its text.
+#[track_caller]
+pub fn expect_messages(command: &str, file: &str, cases: impl IntoIterator<Item = (String, &'static str)>) {
+    let (scratch, mut wrong) = (Scratch::new(), Vec::new());
+    for (source, expected) in cases {
+        scratch.write(file, &source);
+        let done = scratch.sh(&format!("{command} {file} --format json"));
+        if done.code < 3 || !done.json().to_string().contains(expected) {
+            wrong.push(format!("wanted {expected}\n   got {}", done.stdout));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.concat());
+}

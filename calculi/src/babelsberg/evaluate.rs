@@ -1,7 +1,9 @@
 //! E;H ⊢ e ⇓ v.
 
+use soundstep_harness::text::Names;
 use soundstep_harness::{Judgment, Premise, Rejection, Rule, Rules, Span};
 
+use super::messages::{missing, undefined};
 use super::rules::*;
 use super::syntax::{Expr, Identity, LValue};
 use super::{Location, Memory, Operator, Value};
@@ -10,17 +12,18 @@ use super::{Location, Memory, Operator, Value};
 #[derive(Clone, Copy)]
 pub struct Evaluator<'a> {
     memory: &'a Memory,
-    coverage: Option<&'a Rules>,
+    /// The rules to count, and the names for a message.
+    step: Option<(&'a Rules, &'a Names)>,
 }
 
 impl<'a> Evaluator<'a> {
     /// An evaluator that is no part of a step, and so counts no rules.
     pub fn new(memory: &'a Memory) -> Self {
-        Self { memory, coverage: None }
+        Self { memory, step: None }
     }
 
-    pub(super) fn counting(memory: &'a Memory, rules: &'a Rules) -> Self {
-        Self { memory, coverage: Some(rules) }
+    pub(super) fn counting(memory: &'a Memory, rules: &'a Rules, names: &'a Names) -> Self {
+        Self { memory, step: Some((rules, names)) }
     }
 
     /// The value of an expression.
@@ -41,10 +44,11 @@ impl<'a> Evaluator<'a> {
     /// E-VAR, and then E-FIELD for each label.
     pub fn lvalue(self, lvalue: &LValue) -> Judgment<&'a Value> {
         let bound = self.memory.get(Location::Variable(lvalue.root));
-        let root = self.by(&EVar, self.require(&EVar::bound, lvalue.span, bound)?);
+        let why = |names: &Names| missing(names, self.memory, lvalue);
+        let root = self.by(&EVar, self.require(&EVar::bound, lvalue.span, bound, why)?);
         lvalue.labels.iter().try_fold(root, |prefix, &label| {
             let field = prefix.reference().and_then(|object| self.memory.get(Location::Field(object, label)));
-            Ok(self.by(&EField, self.require(&EField::exists, lvalue.span, field)?))
+            Ok(self.by(&EField, self.require(&EField::exists, lvalue.span, field, why)?))
         })
     }
 
@@ -54,8 +58,9 @@ impl<'a> Evaluator<'a> {
         if operator.skips(&left) {
             return Ok(self.by(&EShortCircuit, left));
         }
-        let result = operator.apply(&left, &self.value(right)?).map_err(|it| Rejection::limit(it, span))?;
-        Ok(self.by(&EOp, self.require(&EOp::defined, span, result)?))
+        let right = self.value(right)?;
+        let result = operator.apply(&left, &right).map_err(|it| Rejection::limit(it, span))?;
+        Ok(self.by(&EOp, self.require(&EOp::defined, span, result, |_| undefined(operator, &left, &right))?))
     }
 
     /// E-IDENTITYTRUE and E-IDENTITYFALSE.
@@ -65,12 +70,20 @@ impl<'a> Evaluator<'a> {
     }
 
     fn by<T>(self, rule: &'static Rule, conclusion: T) -> T {
-        self.coverage.inspect(|rules| rules.apply(rule));
+        self.step.inspect(|(rules, _)| rules.apply(rule));
         conclusion
     }
 
-    fn require<T>(self, premise: &'static Premise, span: Span, found: Option<T>) -> Judgment<T> {
-        self.coverage.inspect(|rules| _ = rules.holds(premise, found.is_some()));
-        found.ok_or_else(|| Rejection::premise(premise, span))
+    fn require<T>(
+        self,
+        premise: &'static Premise,
+        span: Span,
+        found: Option<T>,
+        why: impl FnOnce(&Names) -> String,
+    ) -> Judgment<T> {
+        match self.step {
+            Some((rules, names)) => rules.require(premise, span, found, || why(names)),
+            None => found.ok_or_else(|| Rejection::premise(premise, span)),
+        }
     }
 }

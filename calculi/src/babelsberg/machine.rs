@@ -5,6 +5,7 @@ use soundstep_harness::text::Names;
 use soundstep_harness::{Catalogue, Checks, Judgment, Limit, Rejection, Rule, Rules, Run, Stop};
 
 use super::control::Control;
+use super::messages::missing;
 use super::rules::*;
 use super::solve::{Call, Phase, Solving};
 use super::stays::{Claim, is_fixed, pose, pose_part, stay_prefix, stay_prefixes};
@@ -97,7 +98,8 @@ impl<'p> Machine<'p> {
     fn assign(&mut self, target: &LValue, value: Value, solving: &mut Solving<'_, '_>) -> Step {
         let rules = solving.run.rules();
         let exists = target.labels.is_empty() || self.memory.read(target).is_some();
-        or_error(solving.run, error::UNDEFINED, rules.premise(&SAsgn::exists, target.span, exists))?;
+        let why = || missing(self.names, &self.memory, target);
+        or_error(solving.run, error::UNDEFINED, rules.explained(&SAsgn::exists, target.span, exists, why))?;
 
         // Phase one: solve(E, H, C_L ∧ C_I ∧ L = v ∧ I, weak).
         let claims = |stores: &Stores<'p>| {
@@ -212,8 +214,11 @@ impl<'p> Machine<'p> {
     /// S-ONCEIDENTITY: the identity holds already, so nothing changes.
     fn once_identity(&self, identity: &Identity, run: &Run<'_>) -> Step {
         let rules = run.rules();
-        let same =
-            or_error(run, error::UNDEFINED, Evaluator::counting(&self.memory, rules).identity(identity))?;
+        let same = or_error(
+            run,
+            error::UNDEFINED,
+            Evaluator::counting(&self.memory, rules, self.names).identity(identity),
+        )?;
         or_error(run, error::IDENTITY, rules.premise(&SOnceIdentity::same, identity.span(), same))?;
         Ok(&SOnceIdentity)
     }
@@ -253,7 +258,11 @@ impl<'p> Machine<'p> {
     }
 
     fn evaluate(&self, expr: &Expr, run: &Run<'_>) -> Result<Value, Stop> {
-        or_error(run, error::UNDEFINED, Evaluator::counting(&self.memory, run.rules()).value(expr))
+        or_error(
+            run,
+            error::UNDEFINED,
+            Evaluator::counting(&self.memory, run.rules(), self.names).value(expr),
+        )
     }
 
     fn condition(&self, expr: &Expr, run: &Run<'_>) -> Result<bool, Stop> {

@@ -7,6 +7,7 @@ mod control;
 mod evaluate;
 mod machine;
 mod memory;
+mod messages;
 mod number;
 mod parse;
 mod print;

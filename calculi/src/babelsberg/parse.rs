@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use soundstep_harness::text::{Kind, Lexicon, Names, Symbol, Tokens};
+use soundstep_harness::text::{Hints, Kind, Lexicon, Names, Symbol, Tokens};
 use soundstep_harness::{Judgment, Rejection, Span};
 
 use super::syntax::*;
@@ -12,7 +12,9 @@ use super::{Number, Operator, Value};
 static LEXICON: Lexicon = Lexicon {
     symbols: &[
         ":=", ":", ";", ",", ".", "{", "}", "(", ")", "==", "=", "!=", "<", "<=", ">", ">=", "+", "-", "*",
-        "/", "&&",
+        "/", "&&", "||", "∧", "∨", "≠", "≤", "≥", "×",
+        // These are read only to be named in a message.
+        "ℍ", "⊕", "!", "¬", "%", "^", "[", "]", "#",
     ],
     keywords: &[
         "skip", "new", "always", "once", "if", "then", "else", "while", "do", "required", "strong", "medium",
@@ -23,13 +25,30 @@ static LEXICON: Lexicon = Lexicon {
     unicode_names: false,
 };
 
+static HINTS: &Hints = &[
+    ("H ℍ", "H is reserved: the report uses H(e) only in what it hands to the solver; write `L.l`"),
+    ("⊕", "the report leaves its operators open; here they are `+ - * / = != < <= > >= and or`"),
+    ("! ¬ not", "there is no negation; write `(e) = false`"),
+    ("% ^ mod", "the only arithmetic is `+`, `-`, `*` and `/`"),
+    ("[ ]", "there are no arrays; an object is `new {l: e}`"),
+    ("#", "a comment starts with `//`"),
+    ("for", "the only loop is `while e do s`"),
+    ("begin end", "statements are grouped by `{` and `}`"),
+    ("print return", "a program has no output or result but its final state"),
+    ("var let", "a variable is bound by its first assignment, `x := e`"),
+    ("def function class", "there are no functions or classes"),
+    ("required strong medium weak", "a priority follows `always` or `once`, or an `and` in their constraint"),
+    ("new", "`new {l: e}` stands only as the whole right side of an assignment"),
+];
+
 /// Reads a program.
 pub fn parse(source: &str) -> Judgment<Program> {
     let mut parser = Parser { tokens: Tokens::new(source, &LEXICON)?, names: Names::default() };
-    let statements = parser.statements()?;
-    if !parser.tokens.at_end() {
-        return Err(parser.tokens.expected("`;` or the end of the file"));
-    }
+    let statements = parser.statements().and_then(|statements| match parser.tokens.at_end() {
+        true => Ok(statements),
+        false => Err(parser.tokens.expected("`;` or the end of the file")),
+    });
+    let statements = statements.map_err(|rejection| parser.tokens.explain(rejection, HINTS))?;
     Ok(Program { names: Arc::new(parser.names), statements })
 }
 
@@ -75,6 +94,9 @@ impl Parser<'_> {
     }
 
     fn statement_after(&mut self, keyword: &str) -> Judgment<Statement> {
+        if keyword == "else" && !self.tokens.at(keyword) {
+            return Err(self.tokens.expected("`else`, which every `if` has, if only as `else skip`"));
+        }
         self.tokens.expect(keyword)?;
         self.statement()
     }
@@ -85,11 +107,18 @@ impl Parser<'_> {
 
     fn assignment(&mut self) -> Judgment<Form> {
         let target = self.lvalue()?;
+        if self.tokens.at("=") {
+            return Err(self
+                .tokens
+                .expected("`:=` to assign, or else `always` or `once` before the constraint"));
+        }
         self.tokens.expect(":=")?;
         if !self.tokens.eat("new") {
             return Ok(Form::Assign(target, self.expr()?));
         }
-        self.tokens.expect("{")?;
+        if !self.tokens.eat("{") {
+            return Err(self.tokens.expected("`{` and the fields, as there are no classes"));
+        }
         let (mut fields, mut seen) = (Vec::new(), FxHashSet::default());
         let mut more = !self.tokens.at("}");
         while more {
@@ -113,7 +142,7 @@ impl Parser<'_> {
             let priority = self.priority_at(0).inspect(|_| _ = self.tokens.advance());
             conjuncts.push(Conjunct { priority: priority.unwrap_or(Priority::Required), expr: self.expr()? });
             // An expression leaves an `and` behind only if a priority follows it.
-            if !self.tokens.eat("and") && !self.tokens.eat("&&") {
+            if !["and", "&&", "∧"].iter().any(|and| self.tokens.eat(and)) {
                 return Ok(conjuncts);
             }
         }
@@ -126,7 +155,12 @@ impl Parser<'_> {
 
     fn operator(&self) -> Option<Operator> {
         match self.tokens.peek().text {
-            "and" | "&&" => self.priority_at(1).is_none().then_some(Operator::And),
+            "and" | "&&" | "∧" => self.priority_at(1).is_none().then_some(Operator::And),
+            "||" | "∨" => Some(Operator::Or),
+            "≠" => Some(Operator::Unequal),
+            "≤" => Some(Operator::AtMost),
+            "≥" => Some(Operator::AtLeast),
+            "×" => Some(Operator::Multiply),
             text => Operator::ALL.into_iter().find(|operator| operator.notation().0 == text),
         }
     }
@@ -166,7 +200,18 @@ impl Parser<'_> {
             return Ok((Expr::Constant(self.constant()?, self.tokens.since(token.span)), 0));
         }
         let left = self.lvalue()?;
+        if self.tokens.at("(") {
+            return Err(Rejection::syntax(
+                self.tokens.peek().span,
+                "there are no functions or methods to call",
+            ));
+        }
         if self.tokens.eat("==") {
+            if self.tokens.peek().kind != Kind::Name {
+                return Err(self
+                    .tokens
+                    .expected("a variable or a field, as `==` is identity and `=` equality"));
+            }
             return Ok((Expr::Identity(Box::new(Identity(left, self.lvalue()?))), 0));
         }
         Ok((Expr::Read(left), 0))
@@ -174,6 +219,12 @@ impl Parser<'_> {
 
     fn constant(&mut self) -> Judgment<Value> {
         if self.tokens.eat("-") {
+            if !matches!(self.tokens.peek().kind, Kind::Integer | Kind::Decimal) {
+                return Err(Rejection::syntax(
+                    self.tokens.peek().span,
+                    "only a number takes a sign; write `0 - e`",
+                ));
+            }
             return Ok(Value::Number(-&self.number()?));
         }
         let token = self.tokens.peek();
@@ -183,6 +234,7 @@ impl Parser<'_> {
             (_, "true") => Value::Boolean(true),
             (_, "false") => Value::Boolean(false),
             (_, "nil") => Value::Nil,
+            (_, "{") => return Err(Rejection::syntax(token.span, "an object is made by `new {l: e}`")),
             _ => return Err(self.tokens.expected("an expression")),
         };
         self.tokens.advance();

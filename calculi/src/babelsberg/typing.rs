@@ -6,6 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use soundstep_harness::text::Names;
 use soundstep_harness::{Judgment, Rules, Span};
 
+use super::messages::missing;
 use super::rules::*;
 use super::syntax::{Conjunct, Expr, LValue};
 use super::{Location, Memory, Named, Reference, Value};
@@ -115,9 +116,8 @@ impl Typing<'_> {
     pub fn lvalue(self, lvalue: &LValue) -> Judgment<Type> {
         let (rules, span) = (self.rules, lvalue.span);
         let bound = self.memory.get(Location::Variable(lvalue.root));
-        let value = rules.require(&TVar::bound, span, bound, || {
-            format!("`{}` has not been assigned", self.names.text(lvalue.root.0))
-        })?;
+        let missing = || missing(self.names, self.memory, lvalue);
+        let value = rules.require(&TVar::bound, span, bound, missing)?;
         let root = self.value(value, span)?;
         rules.apply(&TVar);
         lvalue.labels.iter().try_fold(root, |prefix, &label| {
@@ -125,9 +125,7 @@ impl Typing<'_> {
                 Type::Record(object) => self.memory.get(Location::Field(object, label)),
                 Type::Primitive => None,
             };
-            let field = rules.require(&TField::exists, span, field, || {
-                format!("there is no field `{}` here", self.names.text(label.0))
-            })?;
+            let field = rules.require(&TField::exists, span, field, missing)?;
             rules.apply(&TField);
             Ok(Type::of(field))
         })
@@ -138,7 +136,7 @@ impl Typing<'_> {
         for (premise, operand) in [(&TOp::left, left), (&TOp::right, right)] {
             let primitive = matches!(self.expr(operand)?, Type::Primitive);
             self.rules.explained(premise, operand.span(), primitive, || {
-                format!("`{}` is an object", Named(self.names, operand))
+                format!("`{}` is an object, and only `==` takes those", Named(self.names, operand))
             })?;
         }
         self.rules.apply(&TOp);

@@ -1,6 +1,7 @@
 //! The derived forms of sections 2.1 to 2.3: sequences, fields and procedures. Binders are renamed apart on the way.
 
 use smallvec::SmallVec;
+use soundstep_harness::text::did_you_mean;
 use soundstep_harness::{Judgment, Rejection, Rules, Span, declare};
 
 use super::kernel::{Binder, Kernel, Method, Methods, Term, TermId, Variable};
@@ -209,7 +210,15 @@ impl Translation {
 
     fn meaning(&self, name: Name, span: Span) -> Judgment<Meaning> {
         self.scope[name.0.index()].ok_or_else(|| {
-            let detail = format!("nothing binds `{:.40}`", self.kernel.names.text(name.0));
+            let (names, text) = (&self.kernel.names, self.kernel.names.text(name.0));
+            let bound =
+                names.iter().filter(|(name, _)| self.scope[name.index()].is_some()).map(|(_, text)| text);
+            let advice = match text {
+                "self" | "this" => "; a method names its own self, as in `sigma(self) b`".to_owned(),
+                "null" | "nil" | "unit" => "; the empty object is `[]`".to_owned(),
+                _ => did_you_mean(text, bound.chain(["true", "false", "clone", "sqrt"])),
+            };
+            let detail = format!("nothing binds `{text:.40}`{advice}");
             Rejection::premise(&ValX::bound, span).because(detail)
         })
     }

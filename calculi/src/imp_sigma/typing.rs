@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 use soundstep_harness::outcome::Ground;
+use soundstep_harness::text::did_you_mean;
 use soundstep_harness::{Judgment, Premise, Rejection, Rule, Rules, declare};
 
 use super::derived::{S2, translate};
@@ -162,11 +163,15 @@ pub(super) fn infer(program: &Program, rules: &Rules) -> Judgment<Derivation> {
         solver: Solver::new(rules, kernel.terms.len()),
         terms: vec![Unknown::INT; kernel.terms.len()],
         environment: vec![Unknown::INT; kernel.variables()],
+        updates: 0,
     };
     typer.term(kernel.root())?;
     let (terms, variables) = typer.solution()?;
     Ok(Derivation { types: typer.types, kernel, terms, variables })
 }
+
+/// How many of a program's updates may see their object at a wider type. It changes no verdict.
+const WIDENED_UPDATES: usize = 32;
 
 struct Typer<'a> {
     kernel: &'a Kernel,
@@ -176,6 +181,8 @@ struct Typer<'a> {
     terms: Vec<Unknown>,
     /// Variables are distinct, so one table holds every environment.
     environment: Vec<Unknown>,
+    /// How many updates have been typed.
+    updates: usize,
 }
 
 impl Typer<'_> {
@@ -244,8 +251,7 @@ impl Typer<'_> {
 
     /// (Val Update): with A ≡ [lᵢ:Bᵢ], if E ⊢ a : A and E, x:A ⊢ b : Bⱼ, then E ⊢ a.lⱼ ⇐ ς(x)b : A.
     fn val_update(&mut self, term: TermId, a: TermId, label: Label, method: Method) -> Judgment<Unknown> {
-        let whole = self.solver.fresh(Sort::Any);
-        self.has(&ValUpdate::object, a, whole)?;
+        let whole = self.updated(a)?;
         let mut component = self.component(&ValUpdate::label, term, whole, label)?;
         let mut this = whole;
         if self.rules.slipped(&UpdateDepth) {
@@ -257,6 +263,25 @@ impl Typer<'_> {
         self.assume(method.this, this, method.body)?;
         self.has(&ValUpdate::body, method.body, component)?;
         Ok(whole)
+    }
+
+    /// The A of (Val Update). By bound weakening the object's own type does as well as any above it.
+    /// A wider one tests more, but a chain of n of them can have n² labels, so few updates get one.
+    fn updated(&mut self, a: TermId) -> Judgment<Unknown> {
+        let rules = self.rules;
+        let weakening_holds = || {
+            [&Covariant, &Contravariant, &UpdateWrongSelf].iter().all(|slip| !rules.slipped(slip))
+                && [&SubObject::labels, &SubObject::components, &ValUpdate::object]
+                    .iter()
+                    .all(|it| !rules.dropped(it))
+        };
+        self.updates += 1;
+        if self.updates > WIDENED_UPDATES && weakening_holds() {
+            rules.holds(&ValUpdate::object, true);
+            return self.term(a);
+        }
+        let whole = self.solver.fresh(Sort::Any);
+        self.has(&ValUpdate::object, a, whole).map(|()| whole)
     }
 
     /// (Val Clone): with A ≡ [lᵢ:Bᵢ], if E ⊢ a : A, then E ⊢ clone(a) : A.
@@ -400,7 +425,14 @@ impl Typer<'_> {
                 }
                 let has =
                     if has.is_empty() { "no labels".to_owned() } else { format!("only {}", has.join(", ")) };
-                format!("{} is needed of an object type that has {has}", label(missing))
+                let advice = match missing {
+                    Label::ARG | Label::VAL => "; only a procedure can be called".to_owned(),
+                    _ => did_you_mean(
+                        self.kernel.label(missing),
+                        self.solver.labels(object).map(|it| self.kernel.label(it)),
+                    ),
+                };
+                format!("{} is needed of an object type that has {has}{advice}", label(missing))
             }),
         }
     }

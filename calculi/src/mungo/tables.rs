@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use soundstep_harness::Rules;
-use soundstep_harness::text::{Names, Symbol};
+use soundstep_harness::text::{Names, Symbol, did_you_mean};
 
 use super::print::Printer;
 use super::syntax::*;
@@ -143,6 +143,20 @@ impl Tables {
     /// The spelling of a name.
     pub fn text(&self, name: Symbol) -> &str {
         self.names.text(name)
+    }
+
+    /// That there is no such class, with what may have been meant.
+    pub fn no_class(&self, name: ClassName) -> String {
+        let (name, classes) = (self.text(name.0), self.classes.iter().map(|it| self.text(it.decl.name.0)));
+        let meant = if name == "boolean" { "Bool" } else { name };
+        format!("there is no class `{name}`{}", did_you_mean(meant, classes.chain(["bool", "int", "string"])))
+    }
+
+    /// That a class has no such method, with what may have been meant.
+    pub fn no_method(&self, class: ClassName, name: MethodName) -> String {
+        let Some(ClassTable { decl, .. }) = self.class(class) else { return self.no_class(class) };
+        let (name, methods) = (self.text(name.0), decl.methods.iter().map(|it| self.text(it.name.0)));
+        format!("`{}` has no method `{name}`{}", self.text(class.0), did_you_mean(name, methods))
     }
 
     /// A type as text.

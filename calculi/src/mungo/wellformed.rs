@@ -1,6 +1,7 @@
 //! What is asked of a program before typing: Tables 2.1, 2.3 and 2.4, and Section 2.3.5.
 
 use smallvec::SmallVec;
+use soundstep_harness::text::did_you_mean;
 use soundstep_harness::{Judgment, Rules, Span};
 
 use super::errata::T1;
@@ -159,7 +160,8 @@ impl WellFormed<'_> {
             if let Shape::Var(name, binder) = *usages.shape(point) {
                 rules.apply(&Var_U);
                 rules.require(&Var_U::bound, usages.span(point), binder, || {
-                    format!("`{}` is not bound here", self.tables.text(name.0))
+                    let name = self.tables.text(name.0);
+                    format!("`{name}` is not bound here{}", did_you_mean(name, ["end"]))
                 })?;
             }
         }
@@ -255,7 +257,10 @@ impl WellFormed<'_> {
                             true => format!(
                                 "more of the loop `{name}` follows it; a label reaches as far right as it can"
                             ),
-                            false => format!("it is in no loop `{name}`"),
+                            false => {
+                                let labels = scope.labels.iter().map(|it| self.tables.text(it.0));
+                                format!("it is in no loop `{name}`{}", did_you_mean(name, labels))
+                            }
                         }
                     },
                 )?;

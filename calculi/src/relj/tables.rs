@@ -126,6 +126,11 @@ impl Tables {
         self.entry_class
     }
 
+    /// Whether the program has anything to run: top-level statements, or a class with a `main`.
+    pub fn has_entry(&self) -> bool {
+        self.entry(self.entry_class).is_some()
+    }
+
     #[inline]
     fn entry(&self, name: TypeName) -> Option<&Entry> {
         self.entries.get(name.0.index())?.as_ref()

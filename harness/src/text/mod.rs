@@ -5,7 +5,7 @@ mod suggest;
 mod tokens;
 
 pub use names::{Names, Symbol};
-pub use suggest::closest;
+pub use suggest::{Hints, closest, did_you_mean};
 pub use tokens::{Kind, Lexicon, Token, Tokens};
 
 /// A range of bytes in a source text. The default is no place, as in a generated program.

@@ -45,6 +45,11 @@ impl Names {
         self.texts.get(symbol.index()).map_or("?", |text| text)
     }
 
+    /// Every symbol with its text.
+    pub fn iter(&self) -> impl Iterator<Item = (Symbol, &str)> {
+        (0..).map(Symbol).zip(self.texts.iter().map(|text| &**text))
+    }
+
     /// How many names there are.
     #[inline]
     pub fn count(&self) -> usize {

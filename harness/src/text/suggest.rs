@@ -1,5 +1,8 @@
 //! "Did you mean" suggestions.
 
+/// What to tell someone who writes a token that a language lacks: the spellings, with spaces between, and the advice.
+pub type Hints = [(&'static str, &'static str)];
+
 /// A longer word is no slip of the fingers, and comparing takes quadratic time.
 const LONGEST: usize = 100;
 
@@ -21,6 +24,11 @@ pub fn closest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S
         (edits <= allowed).then_some((edits, candidate))
     });
     near.min_by_key(|(edits, _)| *edits).map(|(_, candidate)| candidate)
+}
+
+/// The end of a message that suggests the [`closest`] candidate, or nothing if none is near.
+pub fn did_you_mean<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S>) -> String {
+    closest(word, candidates).map(|it| format!("; did you mean `{}`?", it.as_ref())).unwrap_or_default()
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! One lexer for every calculus, with a cursor for recursive descent.
 
+use super::{Hints, closest};
+use crate::outcome::Ground;
 use crate::{Judgment, Limit, Rejection, Span};
 
 /// What differs between the tokens of two languages.
@@ -130,6 +132,35 @@ impl<'s> Tokens<'s> {
         Rejection::syntax(token.span, format!("expected {what}, but found {found}"))
     }
 
+    /// A syntax error with the advice that fits it. A word from another language, or a misspelt
+    /// keyword, passes for a name, so the parser often fails only a token or two after it.
+    pub fn explain(&self, rejection: Rejection, hints: &Hints) -> Rejection {
+        let at = self.tokens.partition_point(|(_, span)| span.range().start < rejection.span().range().start);
+        let near = || (0..3).filter_map(|back| self.tokens.get(at.checked_sub(back)?)).enumerate();
+        let text = |span: &Span| &self.source[span.range()];
+        if rejection.ground() != Ground::Syntax {
+            return rejection;
+        }
+        for (back, (kind, span)) in near() {
+            match hints.iter().find(|(words, _)| words.split(' ').any(|word| word == text(span))) {
+                Some((_, hint)) if back == 0 || *kind == Kind::Name => {
+                    return Rejection::syntax(*span, format!("unexpected `{}`: {hint}", text(span)));
+                }
+                _ => {}
+            }
+        }
+        let mut words =
+            near().take(2).filter(|(_, (kind, span))| *kind == Kind::Name && text(span).len() > 2);
+        match words.find_map(|(_, (_, span))| Some((text(span), closest(text(span), self.lexicon.keywords)?)))
+        {
+            Some((word, keyword)) => {
+                let message = format!("{}; is `{word}` meant to be `{keyword}`?", rejection.detail());
+                rejection.because(message)
+            }
+            None => rejection,
+        }
+    }
+
     /// From `start` to the end of the last token taken.
     pub fn since(&self, start: Span) -> Span {
         start.to(self.tokens[self.position.saturating_sub(1)].1)
@@ -240,7 +271,8 @@ impl Lexicon {
         }
         let allowed = |c: char| self.unicode_names || c.is_ascii();
         if first == '_' || (unicode_ident::is_xid_start(first) && allowed(first)) {
-            let length = run(rest, &|c| unicode_ident::is_xid_continue(c) && allowed(c));
+            let subscript = |c| ('₀'..='₉').contains(&c);
+            let length = run(rest, &|c| (unicode_ident::is_xid_continue(c) && allowed(c)) || subscript(c));
             return Ok((
                 if self.keywords.contains(&&rest[..length]) { Kind::Fixed } else { Kind::Name },
                 length,
@@ -267,6 +299,7 @@ fn stray(character: char) -> String {
     let (name, fix) = match character {
         '“' | '”' | '„' => ("a curly double quote", "type a straight \""),
         '‘' | '’' => ("a curly single quote", "strings take a straight \""),
+        '\'' => ("a single quote", "strings take a straight \""),
         '–' => ("an en dash", "type -"),
         '—' => ("an em dash", "type -"),
         '−' => ("a minus sign", "type -"),

@@ -19,6 +19,11 @@ pub(super) fn run(
     checks: Checks,
     run: &mut Run<'_>,
 ) -> Result<(), Stop> {
+    if !world.tables.has_entry() {
+        let why = "there is nothing to run: add top-level statements, or a class with a method `main`";
+        let last = program.declarations.last().map(|it| it.span).unwrap_or_default();
+        return Err(run.error("NothingToRun", || vec![(last, why.to_owned())]));
+    }
     let mut config = Config::start(world, program);
     run.show(|| view::start(world, &config))?;
     let mut monitor = (checks != Checks::Off).then(|| Monitor::start(world, &config, checks)).transpose()?;
@@ -35,7 +40,10 @@ pub(super) fn run(
             if monitor.is_some() {
                 lemmas::check_members(world, &config)?;
             }
-            run.answer(|| Answer::value(world.tables.printer().value(value)));
+            // The `true` that ends a script is the parser's, and no result of the user's.
+            if program.script.is_none() {
+                run.answer(|| Answer::value(world.tables.printer().value(value)));
+            }
             return Ok(());
         }
         step(world, &mut config, monitor.as_mut(), run)?;

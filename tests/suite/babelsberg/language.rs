@@ -141,13 +141,9 @@ fn text_outside_the_grammar_is_rejected_with_its_cause() {
         ("skip;;", "expected a statement, but found `;`"),
         ("x := 1 y := 2", "expected `;` or the end of the file, but found `y`"),
         ("x := 1 < 2 = true", "comparisons do not chain; add brackets or `and`"),
-        ("x := -y", "expected a number, but found `y`"),
-        ("H := 1", "expected a statement, but found `H`"),
         ("p := new {a: 1, a: 2}", "this object already has a field `a`"),
         ("p := new {a: 1,}", "expected a label, but found `}`"),
         ("always (true and weak true)", "expected `)`, but found `and`"),
-        ("always x == 1", "expected a variable, but found `1`"),
-        ("if true then skip", "expected `else`, but found the end of the file"),
         ("{}", "expected a statement, but found `}`"),
     ] {
         assert_eq!(parse(source).unwrap_err().detail(), message, "{source}");

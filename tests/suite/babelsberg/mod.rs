@@ -2,6 +2,7 @@
 
 mod commands;
 mod language;
+mod messages;
 mod problems;
 mod scale;
 mod solvers;

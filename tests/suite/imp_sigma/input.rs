@@ -67,7 +67,7 @@ fn a_syntax_error_names_its_cause() {
         ("1 < 2 < 3", "expected `;` or the end of the file, but found `<`"),
         ("-1", "there is no unary minus; write `0 - a`"),
         ("9223372036854775808", "this number is too large for a 64-bit Int"),
-        ("1 <= 2", "`<=` updates a method, so it must follow `a.l`"),
+        ("1 <= 2", "`<=` updates a method, so it must follow `a.l`; the only comparison is `<`"),
         ("[a = 1].a <= 2", "expected a method, `sigma(x) b`, but found `2`"),
         ("([a = 1].a) := 2", "`:=` must follow `a.l` or a parameter"),
         ("let x = 1 in x := 2", "`x` is not the parameter of a `fun`, so it cannot be assigned"),

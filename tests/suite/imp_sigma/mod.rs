@@ -2,6 +2,7 @@
 
 mod inference;
 mod input;
+mod messages;
 mod properties;
 mod rules;
 

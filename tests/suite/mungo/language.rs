@@ -110,7 +110,7 @@ fn a_syntax_error_names_its_cause() {
         (script("n = 1 – 2"), "en dash"),
         (program("class A[end] { void m(int x) { x = 1 } }", "", "unit"), "only a field can be assigned"),
         (program("class A[end] { void m(Once x) { unit } }", "", "unit"), "the usage of this class"),
-        ("class A[<end, end>] {}".to_owned(), "expected a usage"),
+        ("class A[1] {}".to_owned(), "expected a usage"),
         ("class A[end] {".to_owned(), "the end of the file"),
     ] {
         let found = outcome(&source);

@@ -2,6 +2,7 @@
 
 mod commands;
 mod language;
+mod messages;
 mod scale;
 mod search;
 mod theorems;

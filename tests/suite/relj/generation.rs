@@ -132,6 +132,17 @@ fn enumeration_lists_each_small_program_once() {
         assert!(has(source), "{source}");
     }
     assert!(!has("b = null;"), "it is a renaming of `a = null;`");
+    assert!(!has("if (1) { }") && !has("new a();"), "no class table makes these well typed");
+}
+
+#[test]
+fn a_fair_share_of_what_is_enumerated_is_well_typed() {
+    for version in VERSIONS {
+        let (programs, rules) = (Programs::new(version), rules(version, ""));
+        let listed = (0..2_000).filter_map(|index| programs.enumerate(index * 499)?.1.ok());
+        let typed = listed.filter(|program| accepts(version, program, &rules)).count();
+        assert!(typed > 100, "{typed} of 2,000");
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod checks;
 mod generation;
 mod language;
 mod lemmas;
+mod messages;
 mod search;
 
 use arbitrary::Unstructured;

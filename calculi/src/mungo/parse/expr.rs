@@ -40,6 +40,17 @@ impl Parser<'_> {
             (_, "(", _) => return self.between(["(", ")"], Self::expr),
             (Token::Name, _, "=") => self.assignment()?,
             (Token::Name, _, ".") => Kind::Call(self.call()?),
+            (Token::Name, _, "(") => {
+                let message = "a call needs a receiver, which is a field or a parameter; Mungo has no `this`";
+                return Err(Rejection::syntax(first.span, message));
+            }
+            (Token::Name, _, _)
+                if self.tokens.ahead(1).kind == Token::Name
+                    && self.tokens.ahead(2).text == "="
+                    && self.on_one_line() =>
+            {
+                return Err(Rejection::syntax(first.span, "Mungo has no local variables; declare a field"));
+            }
             (Token::Name, _, ":") => {
                 let label = Label(self.name("a label")?.0);
                 self.tokens.advance();
@@ -48,12 +59,17 @@ impl Parser<'_> {
             _ if self.tokens.eat("if") => {
                 let call = self.between(["(", ")"], Self::call)?;
                 let yes = self.between(["{", "}"], Self::expr)?;
-                self.tokens.expect("else")?;
+                self.expect_as("else", "every `if` has one")?;
                 Kind::If(call, [yes, self.between(["{", "}"], Self::expr)?])
             }
             _ => self.simple()?,
         };
         Ok(Expr::new(kind, self.tokens.since(first.span)))
+    }
+
+    /// Whether at most a space comes between the next two tokens, so that no `;` can have been forgotten there.
+    fn on_one_line(&self) -> bool {
+        self.tokens.ahead(1).span.range().start <= self.tokens.peek().span.range().end + 1
     }
 
     fn assignment(&mut self) -> Judgment<Kind> {
@@ -70,13 +86,13 @@ impl Parser<'_> {
         Ok(if self.tokens.eat("new") {
             let class = ClassName(self.name("a class name")?.0);
             if self.tokens.eat("(") {
-                self.tokens.expect(")")?;
+                self.expect_as(")", "Mungo has no constructors")?;
             }
             Kind::New(class)
         } else if self.tokens.eat("continue") {
-            Kind::Continue(Label(self.name("a label")?.0))
+            Kind::Continue(Label(self.name("the label of a loop")?.0))
         } else if self.tokens.eat("print") {
-            Kind::Print(self.between(["(", ")"], |parser| parser.operand("a value"))?)
+            Kind::Print(self.between(["(", ")"], Self::argument)?)
         } else if self.tokens.eat("input") {
             self.between(["(", ")"], |_| Ok(Kind::Input))?
         } else {
@@ -91,8 +107,29 @@ impl Parser<'_> {
             return Err(self.tokens.expected("`.`, as the condition of an `if` is a method call"));
         }
         let method = MethodName(self.name("a method name")?.0);
-        let args = self.pair([Operand::UNIT; 2], |parser| parser.operand("a value"))?;
+        if !self.tokens.at("(") {
+            return Err(self
+                .tokens
+                .expected("`(`, as an object's fields are its own and it offers only methods"));
+        }
+        let args = self.pair([Operand::UNIT; 2], Self::argument)?;
+        if self.tokens.at(".") {
+            return Err(self
+                .tokens
+                .expected("the end of the call, as calls do not chain; keep the result in a field"));
+        }
         Ok(Rc::new(Call { receiver, method, args, span: self.tokens.since(start) }))
+    }
+
+    /// A value in brackets, where no larger expression may stand.
+    fn argument(&mut self) -> Judgment<Operand> {
+        let operand = self.operand("a name or a literal")?;
+        if self.tokens.at(".") || Operator::ALL.iter().any(|it| self.tokens.at(it.text())) {
+            return Err(self
+                .tokens
+                .expected("`)`, as an argument is a name or a literal; keep a result in a field"));
+        }
+        Ok(operand)
     }
 
     fn reference(&mut self, what: &str) -> Judgment<Ref> {
@@ -113,6 +150,9 @@ impl Parser<'_> {
             (_, "false") => Constant::Bool(false),
             (_, "null") => Constant::Null,
             (_, "unit") => Constant::Unit,
+            (Token::Decimal, _) => {
+                return Err(Rejection::syntax(token.span, "Mungo's only numbers are `int`s"));
+            }
             _ => return Err(self.tokens.expected(what)),
         };
         self.tokens.advance();

@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 
-use soundstep_harness::text::{Lexicon, Token};
+use soundstep_harness::text::{Hints, Lexicon, Token};
 use soundstep_harness::{Judgment, Rejection};
 
 /// The names of base types are not reserved, as in `mungob`.
 pub(in crate::mungo) static LEXICON: Lexicon = Lexicon {
     symbols: &[
         "(", ")", "{", "}", "[", "]", ";", ",", ".", ":", "=", "|", "->", "+", "-", "<", ">", "<=", ">=",
-        "==", "!=", "&&", "||", "→", "μ", "⊥",
+        "==", "!=", "&&", "||", "→", "μ", "µ", "⊥", "⟨", "⟩", "〈", "〉", "∣", "^", "?",
+        // These are read only to be named in a message.
+        "⊙", "*", "/", "%", "!", "...",
     ],
     keywords: &[
         "class", "continue", "else", "end", "false", "if", "input", "new", "null", "print", "rec", "true",
@@ -19,6 +21,21 @@ pub(in crate::mungo) static LEXICON: Lexicon = Lexicon {
     escapes: true,
     unicode_names: true,
 };
+
+pub(super) static HINTS: &Hints = &[
+    ("⊙", "the thesis uses holes only while a usage is split, and no program has one"),
+    ("...", "the thesis's listings mark what they leave out in this way"),
+    ("while for do", "Mungo's only loop is `k: e`, with `continue k`"),
+    ("break", "a loop ends wherever it does not `continue`"),
+    ("switch", "this Mungo has only `if`"),
+    ("return", "a method gives the value of its last expression, and `return` arises only in a run"),
+    ("public private static final", "Mungo has no modifiers"),
+    ("extends implements", "Mungo has no inheritance"),
+    ("boolean", "the type is `bool`"),
+    ("String", "the type is `string`"),
+    ("* / %", "Mungo's only arithmetic is `+` and `-`"),
+    ("!", "Mungo has no `!`; write `e == false`"),
+];
 
 /// The names of the characters up to the space, and then of DEL.
 const CONTROLS: &str = "NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT FF CR SO SI \

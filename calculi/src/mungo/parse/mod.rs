@@ -7,11 +7,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use soundstep_harness::text::{Kind as Token, Names, Symbol, Tokens};
-use soundstep_harness::{Judgment, Span};
+use soundstep_harness::{Judgment, Rejection, Span};
 
 use super::constant::Base;
 use super::syntax::*;
 pub(super) use lexical::LEXICON;
+
+const OPEN_CHOICE: [&str; 3] = ["<", "⟨", "〈"];
 
 struct Parser<'s> {
     tokens: Tokens<'s>,
@@ -27,7 +29,8 @@ pub(super) fn program(source: &str) -> Judgment<Program> {
         Parser { tokens: Tokens::new(&source, &LEXICON)?, names: Names::default(), params: [None; 2] };
     let mut classes = Vec::new();
     while !parser.tokens.at_end() {
-        classes.push(Rc::new(parser.class()?));
+        let class = parser.class().map_err(|rejection| parser.tokens.explain(rejection, lexical::HINTS))?;
+        classes.push(Rc::new(class));
     }
     Ok(Program { names: Arc::new(parser.names), classes })
 }
@@ -40,6 +43,20 @@ impl Parser<'_> {
     fn name(&mut self, what: &str) -> Judgment<(Symbol, Span)> {
         let token = self.tokens.take(Token::Name, what)?;
         Ok((self.names.intern(token.text), token.span))
+    }
+
+    /// Takes the next token if it is any of these spellings of one symbol.
+    fn eat_any(&mut self, spellings: &[&str]) -> bool {
+        spellings.iter().any(|spelling| self.tokens.eat(spelling))
+    }
+
+    /// Takes the next token, which must be `text`. A message gives the `reason`.
+    fn expect_as(&mut self, text: &str, reason: &str) -> Judgment<()> {
+        if self.tokens.eat(text) {
+            Ok(())
+        } else {
+            Err(self.tokens.expected(&format!("`{text}`, as {reason}")))
+        }
     }
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Judgment<T>) -> Judgment<T> {
@@ -80,13 +97,29 @@ impl Parser<'_> {
             self.name("`U`")?;
             self.tokens.advance();
             self.usage()?
+        } else if self.tokens.at("{") && self.at_usage(1) {
+            self.tokens.advance();
+            self.usage()?
         } else {
-            let usage = self.between(["[", "]"], Self::usage)?;
+            self.expect_as("[", "a class has a usage, such as `[{m; end}]`")?;
+            let usage = self.usage()?;
+            self.tokens.expect("]")?;
             self.tokens.expect("{")?;
             usage
         };
+        if self.tokens.at("[") {
+            return Err(self
+                .tokens
+                .expected("a member; named usages belong to the earlier Mungo, so use `rec X.u`"));
+        }
         let mut class = Class { name: ClassName(name), span, usage, fields: Vec::new(), methods: Vec::new() };
         while !self.tokens.eat("}") {
+            if self.tokens.eat(",") {
+                continue;
+            }
+            if self.tokens.ahead(1).text == "(" {
+                return Err(self.tokens.expected("the type of the method's result, which may be `void`"));
+            }
             if self.tokens.ahead(1).text == "[" || self.tokens.ahead(2).text == "(" {
                 class.methods.push(self.method()?);
             } else {
@@ -96,11 +129,19 @@ impl Parser<'_> {
         Ok(class)
     }
 
+    /// Whether a usage starts so many tokens ahead, as in Figure 2.1's `class C {u, fields, methods}`.
+    fn at_usage(&self, ahead: usize) -> bool {
+        matches!(self.tokens.ahead(ahead).text, "{" | "(" | "end" | "rec" | "μ" | "µ")
+    }
+
     fn field(&mut self) -> Judgment<Field> {
         let base = base_named(self.tokens.peek().text).filter(|&base| base != Base::None);
         let (class, start) = self.name("a field, a method or `}`")?;
         let name = FieldName(self.name("the field's name")?.0);
         let span = self.tokens.since(start);
+        if self.tokens.at("=") {
+            return Err(self.tokens.expected("the next member, as a field has no initialiser"));
+        }
         self.tokens.eat(";");
         Ok(Field { name, span, sort: base.map_or(Sort::Class(ClassName(class)), Sort::Base) })
     }
@@ -108,6 +149,9 @@ impl Parser<'_> {
     fn method(&mut self) -> Judgment<Method> {
         let result = self.type_expr()?;
         let (name, span) = self.name("the method's name")?;
+        if !self.tokens.at("(") {
+            return Err(self.tokens.expected("`(`; a field is declared with its class alone, and no usage"));
+        }
         let params = self.pair([Param::MISSING; 2], Self::param)?;
         self.params = params.each_ref().map(|param| param.name);
         let body = self.between(["{", "}"], Self::expr)?;
@@ -116,8 +160,7 @@ impl Parser<'_> {
 
     fn param(&mut self) -> Judgment<Param> {
         let before = self.type_expr()?;
-        let after =
-            if self.tokens.eat("->") || self.tokens.eat("→") { self.type_expr()? } else { before.clone() };
+        let after = if self.eat_any(&["->", "→"]) { self.type_expr()? } else { before.clone() };
         Ok(Param { name: Some(ParamName(self.name("the parameter's name")?.0)), before, after })
     }
 
@@ -137,6 +180,12 @@ impl Parser<'_> {
     fn usage(&mut self) -> Judgment<Usage> {
         self.nested(|parser| {
             let first = parser.usage_atom()?;
+            // The tags of a whole object and of a parameter, which are all that a program can have.
+            if parser.tokens.eat("^") && !parser.eat_any(&["ε", "ϵ", "?"]) {
+                return Err(parser
+                    .tokens
+                    .expected("`ε` or `?`, as other tags arise only while a usage is split"));
+            }
             if !parser.tokens.eat(";") {
                 return Ok(first);
             }
@@ -149,7 +198,7 @@ impl Parser<'_> {
         let start = self.tokens.peek().span;
         let kind = if self.tokens.eat("end") {
             UsageKind::End
-        } else if self.tokens.eat("rec") || self.tokens.eat("μ") {
+        } else if self.eat_any(&["rec", "μ", "µ"]) {
             let variable = UsageVar(self.name("a variable")?.0);
             self.tokens.expect(".")?;
             UsageKind::Rec(variable, self.usage()?)
@@ -162,10 +211,15 @@ impl Parser<'_> {
             UsageKind::Branch(arms)
         } else if self.tokens.eat("(") {
             let first = self.usage()?;
-            let second = if self.tokens.eat("|") { self.sides()? } else { UsageKind::End.into() };
+            let second = if self.eat_any(&["|", "∣"]) { self.sides()? } else { UsageKind::End.into() };
             self.tokens.expect(")")?;
-            self.tokens.expect(".")?;
+            self.expect_as(".", "a usage follows every parallel, if only `end`")?;
             UsageKind::Par([first, second], self.usage()?)
+        } else if self.eat_any(&OPEN_CHOICE) {
+            return Err(Rejection::syntax(
+                start,
+                "a choice follows the method that makes it, as in `{m; <u, v>}`",
+            ));
         } else {
             UsageKind::Var(UsageVar(self.name("a usage")?.0))
         };
@@ -175,7 +229,7 @@ impl Parser<'_> {
     /// The sides after the first. `(a | b | c).v` is `(a | (b | c).end).v`.
     fn sides(&mut self) -> Judgment<Usage> {
         let first = self.usage()?;
-        if !self.tokens.eat("|") {
+        if !self.eat_any(&["|", "∣"]) {
             return Ok(first);
         }
         let (start, rest) = (first.span(), self.nested(Self::sides)?);
@@ -184,13 +238,17 @@ impl Parser<'_> {
 
     fn arm(&mut self, what: &str) -> Judgment<(MethodName, Usage)> {
         let method = MethodName(self.name(what)?.0);
-        self.tokens.expect(";")?;
+        self.expect_as(";", "a usage follows each method, if only `end`")?;
         let start = self.tokens.peek().span;
-        if !self.tokens.eat("<") {
+        if !self.eat_any(&OPEN_CHOICE) {
             return Ok((method, self.usage()?));
         }
         let yes = self.usage()?;
-        let no = self.between([",", ">"], Self::usage)?;
+        self.expect_as(",", "a choice has a usage for `true` and one for `false`")?;
+        let no = self.usage()?;
+        if !self.eat_any(&["⟩", "〉"]) {
+            self.tokens.expect(">")?;
+        }
         Ok((method, Usage::new(UsageKind::Choice([yes, no]), self.tokens.since(start))))
     }
 }

@@ -72,6 +72,7 @@ impl Typer<'_> {
         self.guide.about(Some(name));
         let (callee, state) = self.rules.require(&Call::method, call.span, found, || match ty {
             Type::NONE => format!("`{}` is null here", tables.show_place(self.member, name)),
+            Type::Object(class, _) => tables.no_method(class, call.method),
             _ => format!("{}, which has no method `{}`", is(), tables.text(call.method.0)),
         })?;
         let moves = usages.calls(state, call.method, self.rules);
@@ -107,8 +108,15 @@ impl Typer<'_> {
             _ => {}
         }
         let is = || format!("argument {} is {}", slot as usize + 1, tables.show(ty));
-        self.ask(&Call::argument, name, call.span, !paths.is_empty(), || {
-            format!("{}, but the parameter is {}", is(), tables.show(before))
+        self.ask(&Call::argument, name, call.span, !paths.is_empty(), || match before {
+            Type::Object(class, _) if tables.class(class).is_none() => tables.no_class(class),
+            _ if *operand == Operand::UNIT => {
+                format!("argument {} is missing: the parameter is {}", slot as usize + 1, tables.show(before))
+            }
+            _ if callee.decl.params[slot as usize].name.is_none() => {
+                format!("{}, but `{}` has no such parameter", is(), tables.text(call.method.0))
+            }
+            _ => format!("{}, but the parameter is {}", is(), tables.show(before)),
         })?;
         let has_case = match (before, after) {
             (Type::Object(class, _), Type::Object(same, _)) => class == same,

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use soundstep_harness::text::did_you_mean;
 use soundstep_harness::{Judgment, Premise, Rules, Span};
 
 use super::guide::{self, Guide, Question, Site};
@@ -247,14 +248,16 @@ impl<'a> Typer<'a> {
         let (tables, place) = (self.tables, self.place(Ref::Field(field), span)?);
         let Typed { ty, env } = self.expr(value, env)?;
         let class = self.member.class;
-        let agrees = match (class.index(field).map(|index| class.field(index).sort), ty) {
+        let sort = class.index(field).map(|index| class.field(index).sort);
+        let agrees = match (sort, ty) {
             (Some(Sort::Class(declared)), Type::Object(class, _)) => declared == class,
             (Some(sort), Type::Base(base)) => sort.initial() == base,
             _ => false,
         };
         let name = || tables.text(field.0);
-        self.ask(&Fld::agree, Some(place), span, agrees, || {
-            format!("`{}` cannot hold {}", name(), tables.show(ty))
+        self.ask(&Fld::agree, Some(place), span, agrees, || match sort {
+            Some(Sort::Class(class)) if tables.class(class).is_none() => tables.no_class(class),
+            _ => format!("`{}` cannot hold {}", name(), tables.show(ty)),
         })?;
         let Some(mut env) = env else { return Ok(Typed { ty: Type::VOID, env }) };
         let old = env.get(place);
@@ -281,9 +284,8 @@ impl<'a> Typer<'a> {
     fn new_object(&self, name: ClassName, env: Env, span: Span) -> Judgment<Typed> {
         self.rules.apply(&New);
         self.guide.about(None);
-        let class = self.rules.require(&New::class, span, self.tables.class(name), || {
-            format!("there is no class `{}`", self.tables.text(name.0))
-        })?;
+        let class =
+            self.rules.require(&New::class, span, self.tables.class(name), || self.tables.no_class(name))?;
         Ok(Typed::new(Type::Object(name, self.tables.usages.state(class.usage.start)), env))
     }
 
@@ -315,7 +317,17 @@ impl<'a> Typer<'a> {
     pub(super) fn place(&self, name: Ref, span: Span) -> Judgment<Place> {
         self.guide.about(None);
         self.rules.require(&UnRef::bound, span, self.member.class.place(name), || {
-            format!("`{}` is not declared", self.tables.print(self.member, |out| out.reference(name)))
+            let (tables, Member { class, decl, .. }) = (self.tables, self.member);
+            let name = tables.print(self.member, |out| out.reference(name));
+            let params = decl.params.iter().filter_map(|param| Some(param.name?.0));
+            let known =
+                class.decl.fields.iter().map(|field| field.name.0).chain(params).map(|it| tables.text(it));
+            let advice = match &*name {
+                "this" | "self" => "; Mungo has no `this`, and a field is named alone".to_owned(),
+                "break" => "; a loop ends wherever it does not `continue`".to_owned(),
+                _ => did_you_mean(&name, known.chain(["true", "false", "null", "unit"])),
+            };
+            format!("`{name}` is not declared{advice}")
         })
     }
 

@@ -145,7 +145,7 @@ impl ClassTyper<'_> {
         self.search.enter(name);
         self.search.about(None);
         let member = rules.require(&TCBr::method, span, self.class.method(name), || {
-            format!("`{}` has no method `{}`", tables.text(self.class.decl.name.0), tables.text(name.0))
+            tables.no_method(self.class.decl.name, name)
         })?;
         let (signature, span) = (member.signature, member.decl.span);
         let mut typer = Typer::new(tables, rules, member, arm, Guide::Search(self.search), None);

@@ -92,7 +92,8 @@ impl Parser<'_> {
 
     /// What follows `e.`.
     fn member(&mut self, e: Box<Expr>) -> Judgment<Kind> {
-        let text = self.tokens.peek().text;
+        let token = self.tokens.peek();
+        let text = token.text;
         let name = self.member_name("the name of a field, a relationship or a method")?;
         if !self.tokens.eat("(") {
             return Ok(match text {
@@ -102,7 +103,8 @@ impl Parser<'_> {
             });
         }
         let first = if self.tokens.at(")") {
-            Box::new(Expr { kind: Kind::Value(Value::Boolean(false)), span: self.tokens.peek().span })
+            let here = self.tokens.peek().span.range().start;
+            Box::new(Expr { kind: Kind::Value(Value::Boolean(false)), span: Span::new(here, here) })
         } else {
             self.operand(Self::expression)?
         };
@@ -117,6 +119,11 @@ impl Parser<'_> {
             let change = if text == "add" { Change::Add } else { Change::Remove };
             return Ok(Kind::Relate(change, TypeName(r.name), first, second));
         }
+        if matches!(&e.kind, Kind::Var(r) if r.name.index() < self.types) && self.tokens.at(",") {
+            let meant = if text.starts_with(['r', 'd', 'u']) { "rem" } else { "add" };
+            let message = format!("a relationship has only `add` and `rem`; did you mean `{meant}`?");
+            return Err(Rejection::syntax(token.span, message));
+        }
         self.close_call()?;
         Ok(Kind::Call(e, MethodName(name), first))
     }
@@ -126,6 +133,9 @@ impl Parser<'_> {
         if self.tokens.eat("(") {
             let inner = self.expression()?;
             self.tokens.expect(")")?;
+            if matches!(inner.kind, Kind::Var(_)) && self.tokens.peek().kind == Token::Name {
+                return Err(Rejection::syntax(self.tokens.since(token.span), "RelJ has no casts"));
+            }
             return Ok(inner);
         }
         let kind = if self.tokens.eat("empty") {
@@ -133,8 +143,12 @@ impl Parser<'_> {
         } else if self.tokens.eat("new") {
             let class = self.type_name()?;
             self.tokens.expect("(")?;
-            self.tokens.expect(")")?;
+            if !self.tokens.eat(")") {
+                return Err(self.tokens.expected("`)`, as RelJ has no constructors"));
+            }
             Kind::New(class)
+        } else if token.kind == Token::Name && self.tokens.ahead(1).text == "(" {
+            return Err(self.error(&format!("a call needs a receiver, as in `this.{:.40}(…)`", token.text)));
         } else if token.kind == Token::Name || token.text == "this" {
             Kind::Var(self.variable()?)
         } else {
@@ -151,6 +165,9 @@ impl Parser<'_> {
             (Token::String, _) => Value::string(self.tokens.string(token)?),
             (_, "true" | "false") => Value::Boolean(token.text == "true"),
             (_, "null") => Value::Null,
+            (Token::Decimal, _) => return Err(self.error("RelJ's only numbers are `int`s")),
+            (_, "-") => return Err(self.error("RelJ has no unary minus; write `0 - e`")),
+            (_, "+") => return Err(self.error("RelJ has no `++` and no unary plus; write `x = x + 1`")),
             _ => return Err(self.tokens.expected(what)),
         };
         self.tokens.advance();

@@ -1,6 +1,7 @@
 //! Source text to [`Program`]: the program, its declarations and its types.
 
 mod expressions;
+mod hints;
 mod state;
 mod statements;
 
@@ -19,6 +20,8 @@ use super::{
 pub(super) static LEXICON: Lexicon = Lexicon {
     symbols: &[
         "{", "}", "(", ")", ";", ",", ".", "..", ":", "=", "==", "+", "-", "+=", "-=", "<", ">", "*", "#",
+        // These are read only to be named in a message.
+        "!=", "!", "&&", "||", "/", "%", "[", "]", "?", "...",
     ],
     keywords: &[
         "class",
@@ -53,13 +56,16 @@ pub(super) fn parse(version: Relj, source: &str) -> Judgment<Program> {
             names.intern(tokens.ahead(ahead + 1).text);
         }
     }
-    Parser { version, tokens, names, locals: Vec::new(), height: 0 }.program()
+    let mut parser = Parser { version, tokens, types: names.count(), names, locals: Vec::new(), height: 0 };
+    parser.program().map_err(|rejection| parser.tokens.explain(rejection, hints::HINTS))
 }
 
 struct Parser<'s> {
     version: Relj,
     tokens: Tokens<'s>,
     names: Names,
+    /// How many of the names are built in, or are those of classes and relationships.
+    types: usize,
     /// The declarations met so far in the current method.
     locals: Vec<Local>,
     /// The height of the expression parsed last.
@@ -67,7 +73,7 @@ struct Parser<'s> {
 }
 
 impl Parser<'_> {
-    fn program(mut self) -> Judgment<Program> {
+    fn program(&mut self) -> Judgment<Program> {
         if self.tokens.at_end() {
             return Err(self.tokens.expected("a class, a relationship or a statement"));
         }
@@ -87,6 +93,9 @@ impl Parser<'_> {
         if self.version == Relj::Fool {
             (0..skipped).for_each(|_| statements.push_front(Stmt::Skip));
         }
+        if self.tokens.at("return") {
+            return Err(self.error("`return` may only end a method"));
+        }
         if !self.tokens.at_end() {
             return Err(self.tokens.expected("a statement"));
         }
@@ -96,19 +105,24 @@ impl Parser<'_> {
         let mut entries = declarations.iter().filter(is_entry);
         let script = match (entries.next(), entries.next()) {
             (first, _) if has_statements || (skipped > 0 && first.is_none()) => {
-                Some(Rc::new(Method::script(self.locals, statements)))
+                Some(Rc::new(Method::script(std::mem::take(&mut self.locals), statements)))
             }
-            (Some(_), None) => None,
+            (_, None) | (None, _) => None,
             (Some(_), Some(second)) => {
                 return Err(Rejection::syntax(second.span, "a second class declares `main`; only one may"));
             }
-            (None, _) => {
-                let message =
-                    "there is nothing to run: add top-level statements, or a class with a method `main`";
-                return Err(Rejection::syntax(self.tokens.peek().span, message));
-            }
         };
-        Ok(Program { names: Arc::new(self.names), declarations, script, state })
+        Ok(Program { names: Arc::new(std::mem::take(&mut self.names)), declarations, script, state })
+    }
+
+    /// An error at the next token.
+    fn error(&self, message: &str) -> Rejection {
+        Rejection::syntax(self.tokens.peek().span, message)
+    }
+
+    /// Whether the program declares a class or a relationship of this name.
+    fn declares(&self, name: &str) -> bool {
+        self.names.find(name).is_some_and(|name| name.index() < self.types)
     }
 
     fn symbol(&mut self, what: &str) -> Judgment<Symbol> {
@@ -181,7 +195,13 @@ impl Parser<'_> {
 
     /// An end, which the word `next` follows.
     fn end(&mut self, next: &str) -> Judgment<End> {
+        let start = self.tokens.peek().span;
         let multiplicity = self.multiplicity(next)?;
+        if self.tokens.at(",") && self.tokens.peek().span != start {
+            return Err(
+                self.error("the paper only sketches lists of ranges, and gives them no rules; use one, 0..N")
+            );
+        }
         Ok(End { multiplicity, name: self.type_name()? })
     }
 
@@ -198,7 +218,8 @@ impl Parser<'_> {
         }
         if first.kind == Token::Integer && second.text == ".." {
             if self.number::<usize>()? > 0 {
-                let message = "a lower bound above zero cannot hold, as an object starts with no relationships; use 0..N";
+                let message = "the paper only sketches ranges such as 1..7, and a lower bound above zero cannot hold, \
+                               as an object starts with no relationships; use 0..N";
                 return Err(Rejection::syntax(first.span, message));
             }
             self.tokens.advance();
@@ -225,6 +246,12 @@ impl Parser<'_> {
         self.tokens.expect("{")?;
         while !self.tokens.eat("}") {
             let start = self.tokens.peek().span;
+            if self.tokens.at("void") && !self.declares("void") {
+                return Err(self.error("RelJ has no `void`; return a `boolean`, and end with `return true;`"));
+            }
+            if self.tokens.peek().kind == Token::Name && self.tokens.ahead(1).text == "(" {
+                return Err(self.error("a method needs the type of its result, and RelJ has no constructors"));
+            }
             let ty = self.ty("a field, a method or `}`")?;
             if self.tokens.ahead(1).text != "(" {
                 self.not_an_end()?;
@@ -237,6 +264,9 @@ impl Parser<'_> {
                 declaration.methods.push(Rc::new(self.method(start, ty, MethodName(name))?));
             } else {
                 declaration.fields.push(Field { name: Label(name), ty, span: self.tokens.since(start) });
+                if self.tokens.at("=") {
+                    return Err(self.error("a field has no initialiser in RelJ; assign it after `new`"));
+                }
                 self.tokens.expect(";")?;
             }
         }

@@ -18,7 +18,9 @@ impl Parser<'_> {
 
     fn block(&mut self) -> Judgment<Block> {
         self.tokens.enter()?;
-        self.tokens.expect("{")?;
+        if !self.tokens.eat("{") {
+            return Err(self.tokens.expected("`{`, as every branch and loop body in RelJ is a block"));
+        }
         let block = self.statements()?;
         if self.tokens.at("return") {
             return Err(Rejection::syntax(self.tokens.peek().span, "`return` may only end a method"));
@@ -84,6 +86,9 @@ impl Parser<'_> {
         self.tokens.advance();
         self.tokens.expect("(")?;
         let start = self.tokens.peek().span;
+        if self.tokens.at("int") {
+            return Err(self.error("RelJ's only loop is over a set of objects: `for (N x : e)`"));
+        }
         let (element, variable, span) = (self.type_name()?, self.variable()?, self.tokens.since(start));
         self.tokens.expect(":")?;
         let set = self.expression()?;

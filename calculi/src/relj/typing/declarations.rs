@@ -29,6 +29,9 @@ pub(in crate::relj) fn check_program(world: World<'_>, program: &Program) -> Jud
     tables.declarations().try_for_each(|it| declarations.heading(it))?;
     tables.declarations().try_for_each(|it| declarations.fields(it))?;
     tables.declarations().try_for_each(|it| declarations.methods(it))?;
+    if !tables.has_entry() {
+        return Ok(());
+    }
     Checker::new(world, &declarations.scope).types(&entry_call(tables)).map(drop)
 }
 
@@ -84,7 +87,7 @@ impl Declarations<'_> {
         let World { tables, rules } = self.world;
         rules.apply(&WTClass);
         let holds = class.parent != class.name && tables.is_class(class.parent);
-        rules.explained(&WTClass::superclass, class.span, holds, || self.is_not(class.parent))
+        rules.explained(&WTClass::superclass, class.span, holds, || self.cannot_extend(class))
     }
 
     /// WTRelationship: r′ ≠ r is a relationship, and r's ends are below those of r′.
@@ -93,8 +96,9 @@ impl Declarations<'_> {
         let Declaration { name, parent, span, .. } = *relationship;
         rules.apply(&WTRelationship);
         let above = tables.ends(parent).filter(|_| parent != name);
-        rules
-            .explained(&WTRelationship::super_relationship, span, above.is_some(), || self.is_not(parent))?;
+        rules.explained(&WTRelationship::super_relationship, span, above.is_some(), || {
+            self.cannot_extend(relationship)
+        })?;
         let above = above.unwrap_or(Ends::ANY);
         self.subtype(
             &WTRelationship::source,
@@ -204,18 +208,22 @@ impl Declarations<'_> {
 
     fn valid(&self, premise: &'static Premise, span: Span, t: Type) -> Judgment<()> {
         let World { tables, rules } = self.world;
-        rules.explained(premise, span, tables.is_valid(t), || {
-            format!("`{}` is not declared", tables.printer().ty(t))
-        })
+        rules.explained(premise, span, tables.is_valid(t), || tables.undeclared(t).unwrap_or_default())
     }
 
     fn subtype(&self, premise: &'static Premise, span: Span, t1: Type, t2: Type) -> Judgment<()> {
-        let printer = self.world.tables.printer();
-        let detail = || format!("{} is not below {}", printer.ty(t1), printer.ty(t2));
+        let (tables, printer) = (self.world.tables, self.world.tables.printer());
+        let detail = || {
+            let undeclared = tables.undeclared(t1).or_else(|| tables.undeclared(t2));
+            undeclared.unwrap_or_else(|| format!("{} is not below {}", printer.ty(t1), printer.ty(t2)))
+        };
         self.world.rules.explained(premise, span, self.world.subtype(t1, t2), detail)
     }
 
-    fn is_not(&self, name: TypeName) -> String {
-        format!("`{}` is not one", self.world.tables.names().text(name.0))
+    fn cannot_extend(&self, declaration: &Declaration) -> String {
+        match declaration.parent == declaration.name {
+            true => "it extends itself".to_owned(),
+            false => self.world.tables.wrong_sort(declaration.parent),
+        }
     }
 }

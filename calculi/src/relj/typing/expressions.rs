@@ -2,6 +2,7 @@
 
 use soundstep_harness::{Judgment, Premise, Span};
 
+use super::messages::Member;
 use super::rules::*;
 use super::{Checker, Environment, either};
 use crate::relj::errata::CallInherited;
@@ -84,8 +85,7 @@ impl<E: Environment> Checker<'_, E> {
     pub(super) fn variable(&self, x: Var, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSVar);
         let t = self.lookup(x);
-        let detail = || format!("`{}` is not declared", self.tables.printer().variable(x));
-        self.rules.explained(&TSVar::bound, span, t.is_some(), detail)?;
+        self.rules.explained(&TSVar::bound, span, t.is_some(), || self.unbound(x))?;
         Ok(t.map_or_else(|| self.tables.valid_types(), Types::only))
     }
 
@@ -93,7 +93,7 @@ impl<E: Environment> Checker<'_, E> {
     fn new_object(&self, class: TypeName, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSNew);
         self.rules
-            .explained(&TSNew::class, span, self.tables.is_class(class), || self.is_no("class", class))?;
+            .explained(&TSNew::class, span, self.tables.is_class(class), || self.tables.wrong_sort(class))?;
         Ok(Types::only(Type::Named(class)))
     }
 
@@ -111,7 +111,8 @@ impl<E: Environment> Checker<'_, E> {
     /// TSFld: if e : n and FDₙ(f) = t, then `e.f` has the type t.
     fn field(&self, e: &Operand, f: Label, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSFld);
-        self.find(&TSFld::field, span, &e.types, |t| self.tables.field(t.named()?, f))
+        let lacks = || self.lacks(&e.types, Member::FieldOrRelationship, f.0);
+        self.find_or(&TSFld::field, span, &e.types, |t| self.tables.field(t.named()?, f), lacks)
     }
 
     /// TSRelObj: from below r's source, `e.r` is a set of r's targets.
@@ -172,7 +173,9 @@ impl<E: Environment> Checker<'_, E> {
     /// TSFldAss: if e₁ : n, then `e₁.f = e₂` has each type of e₂ that is below FDₙ(f).
     fn field_assign(&self, e1: &Operand, f: Label, e2: &Operand, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSFldAss);
-        let bounds = self.find(&TSFldAss::field, span, &e1.types, |t| self.tables.field(t.named()?, f))?;
+        let lacks = || self.lacks(&e1.types, Member::Field, f.0);
+        let bounds =
+            self.find_or(&TSFldAss::field, span, &e1.types, |t| self.tables.field(t.named()?, f), lacks)?;
         self.narrow(&TSFldAss::subtype, e2.span, &e2.types, &bounds)
     }
 
@@ -223,11 +226,23 @@ impl<E: Environment> Checker<'_, E> {
                 self.tables.method(n, m)
             }
         };
-        let receivers = self.find(&TSCall::method, span, &e1.types, |t| method(t).map(|_| t))?;
+        let lacks = || self.lacks(&e1.types, Member::Method, m.0);
+        let receivers = self.find_or(&TSCall::method, span, &e1.types, |t| method(t).map(|_| t), lacks)?;
         let methods = || receivers.iter().filter_map(method);
         let takes = |method: &&Method| self.world.any_below(&e2.types, method.parameter.ty);
         let results: Types = methods().filter(takes).map(|method| method.result).collect();
-        let detail = || self.mismatch(&e2.types, &methods().map(|method| method.parameter.ty).collect());
+        let detail = || {
+            let (name, wanted) =
+                (self.tables.names().text(m.0), methods().map(|it| it.parameter.ty).collect());
+            // The parser gives an argument that is left out an empty place.
+            if e2.span != Span::NONE && e2.span.range().is_empty() {
+                format!("the argument is missing: `{name}` takes {}", self.world.describe(&wanted))
+            } else if methods().all(|it| it.parameter.name == Var::UNNAMED) {
+                format!("`{name}` takes no argument")
+            } else {
+                self.mismatch(&e2.types, &wanted)
+            }
+        };
         self.rules.explained(&TSCall::argument, e2.span, !results.is_empty(), detail)?;
         Ok(if self.rules.dropped(&TSCall::argument) {
             methods().map(|it| it.result).collect()
@@ -245,10 +260,6 @@ impl<E: Environment> Checker<'_, E> {
 
     /// R(r).
     fn ends(&self, premise: &'static Premise, r: TypeName, span: Span) -> Judgment<Ends> {
-        self.rules.require(premise, span, self.tables.ends(r), || self.is_no("relationship", r))
-    }
-
-    fn is_no(&self, sort: &str, name: TypeName) -> String {
-        format!("`{}` is no {sort}", self.tables.names().text(name.0))
+        self.rules.require(premise, span, self.tables.ends(r), || self.tables.wrong_sort(r))
     }
 }

@@ -6,6 +6,7 @@
 
 mod declarations;
 mod expressions;
+mod messages;
 mod operators;
 pub mod rules;
 mod script;
@@ -100,12 +101,25 @@ impl<'a, E: Environment> Checker<'a, E> {
         operand: &Types,
         find: impl Fn(Type) -> Option<Type>,
     ) -> Judgment<Types> {
+        self.find_or(premise, span, operand, find, || self.found(operand))
+    }
+
+    /// The same, with its own account of a failure.
+    #[inline]
+    fn find_or(
+        &self,
+        premise: &'static Premise,
+        span: Span,
+        operand: &Types,
+        find: impl Fn(Type) -> Option<Type>,
+        detail: impl FnOnce() -> String,
+    ) -> Judgment<Types> {
         let found = if self.rules.dropped(premise) {
             self.tables.valid_types().iter().filter_map(find).collect()
         } else {
             operand.iter().filter_map(find).collect::<Types>()
         };
-        self.rules.require(premise, span, Some(found).filter(|it| !it.is_empty()), || self.found(operand))
+        self.rules.require(premise, span, Some(found).filter(|it| !it.is_empty()), detail)
     }
 
     /// A premise t ≤ t′, for t in `types` and t′ in `bounds`. It gives each such t.
@@ -135,7 +149,9 @@ impl<'a, E: Environment> Checker<'a, E> {
     }
 
     fn mismatch(&self, types: &Types, bounds: &Types) -> String {
-        format!("expected {}, but {}", self.world.describe(bounds), self.found(types))
+        let undeclared = bounds.iter().chain(types.iter()).find_map(|t| self.tables.undeclared(t));
+        undeclared
+            .unwrap_or_else(|| format!("expected {}, but {}", self.world.describe(bounds), self.found(types)))
     }
 }
 

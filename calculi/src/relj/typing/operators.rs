@@ -3,6 +3,7 @@
 use soundstep_harness::{Judgment, Premise, Span};
 
 use super::expressions::Operand;
+use super::messages::Member;
 use super::rules::*;
 use super::{Checker, Environment, either};
 use crate::relj::{Change, Label, Relj, Type, Types, Var};
@@ -151,7 +152,11 @@ impl<E: Environment> Checker<'_, E> {
         };
         self.rules.apply(rule);
         let elements = |t: Type| self.tables.field(t.named()?, f)?.element().map(Type::Named);
-        let bounds = self.find(set, span, &e1.types, elements)?;
+        let detail = || match e1.types.iter().find_map(|t| self.tables.field(t.named()?, f)) {
+            Some(t) => self.found(&Types::only(t)),
+            None => self.lacks(&e1.types, Member::FieldOrRelationship, f.0),
+        };
+        let bounds = self.find_or(set, span, &e1.types, elements, detail)?;
         self.narrow(element, e2.span, &e2.types, &bounds)
     }
 }

@@ -1,100 +1,136 @@
-//! Every program in order of size, well typed or not, up to renaming.
+//! Every program of `grammar.rs` in order of size, up to renaming and the order of declarations.
 //!
-//! `grammar.rs` gives each production its size. A use of a name adds the number of names of its sort
+//! The grammar gives each production its size. A use of a name adds the number of names of its sort
 //! that appeared before it. Classes, relationships and fields are of one sort.
 
 mod grammar;
 mod reader;
 
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
 use soundstep_calculi::relj::{Program, Relj};
 use soundstep_harness::Discard;
 
-use grammar::{LARGEST, PARTS, Part, Production, Tag, grammar};
+use grammar::{LARGEST, Part, Scope, Tag, grammar};
 use reader::Reader;
 
-/// The grammar, with the number of ways to make each part at each size.
+/// A number for each size.
+type BySize = [u128; LARGEST + 1];
+
+/// The grammar of each scope, counted when it is first needed.
 #[derive(Debug)]
 pub(super) struct Enumeration {
-    productions: [Vec<Production>; PARTS],
-    /// By part, production, number of parts already made, and size of the rest.
-    ways: [Vec<Vec<[u128; LARGEST + 1]>>; PARTS],
-    /// By part and size.
-    counts: [[u128; LARGEST + 1]; PARTS],
+    version: Relj,
+    scopes: Vec<(Scope, OnceLock<Counted>)>,
 }
 
 impl Enumeration {
     pub(super) fn new(version: Relj) -> Self {
-        use Part as P;
-        let parts = [
-            P::Name,
-            P::MethodName,
-            P::Variable,
-            P::Superclass,
-            P::SuperRelationship,
-            P::Type,
-            P::End,
-            P::Se,
-            P::Expr,
-            P::Statement,
-            P::Block,
-            P::Locals,
-            P::Members,
-            P::RelationshipMembers,
-            P::Declarations,
-            P::Program,
-        ];
-        let productions = parts.map(|part| grammar(version, part));
-        let ways =
-            productions.each_ref().map(|all| all.iter().map(|it| vec![[0; _]; it.2.len() + 1]).collect());
-        let mut it = Self { productions, ways, counts: [[0; _]; _] };
-        // A production of no size of its own leads only to earlier parts or to smaller sizes. The
-        // second pass fills in the ways for the parts that the first had not yet counted.
-        for (size, part) in
-            (0..=LARGEST).flat_map(|size| (0..2 * PARTS).map(move |turn| (size, turn % PARTS)))
-        {
-            let mut count = 0;
-            for (&(_, own, parts), ways) in it.productions[part].iter().zip(&mut it.ways[part]) {
-                ways[parts.len()][0] = 1;
-                for (at, &first) in parts.iter().enumerate().rev() {
-                    ways[at][size] = (0..=size)
-                        .map(|taken| it.counts[first as usize][taken] * ways[at + 1][size - taken])
-                        .sum();
-                }
-                count += size.checked_sub(own).map_or(0, |rest| ways[0][rest]);
-            }
-            it.counts[part][size] = count;
+        let scopes = (0..LARGEST)
+            .flat_map(|classes| (0..LARGEST).map(move |relationships| Scope { classes, relationships }));
+        Self {
+            version,
+            scopes: scopes.filter(|it| it.size() < LARGEST).map(|it| (it, OnceLock::new())).collect(),
         }
-        it
     }
 
     /// The size of program number `index`, and the program.
     pub(super) fn program(&self, index: u64) -> Option<(u32, Result<Program, Discard>)> {
         let mut index = u128::from(index);
-        let size = locate(&mut index, self.counts[Part::Program as usize])?;
+        let mut groups = (0..=LARGEST).flat_map(|size| {
+            let scopes = self.scopes.iter().filter(move |(scope, _)| scope.size() < size);
+            scopes.map(move |(scope, counted)| {
+                (size, scope, counted.get_or_init(|| Counted::new(self.version, *scope)))
+            })
+        });
+        let (size, scope, counted) =
+            groups.find(|(size, _, it)| locate(&mut index, [it.0[0].counts[*size]]).is_some())?;
         let mut tags = Vec::with_capacity(32);
-        self.unrank(Part::Program, size, index, &mut tags)?;
-        let declared = tags.iter().filter(|(_, tag)| matches!(tag, Tag::Class | Tag::Relationship)).count();
-        let program = if is_canonical(&tags, declared) {
+        counted.unrank(0, size, index, &mut tags)?;
+        let program = if is_canonical(&tags, scope.declared()) {
             Ok(Reader(tags.into_iter()).program()?)
         } else {
             Err(Discard::because("a renaming of another program"))
         };
         Some((size as u32, program))
     }
+}
 
-    /// Appends the productions of the `part` of this size and number, in prefix order.
-    fn unrank(&self, part: Part, size: usize, mut index: u128, tags: &mut Vec<(Part, Tag)>) -> Option<()> {
-        let (productions, ways) = (&self.productions[part as usize], &self.ways[part as usize]);
-        let counts = productions
-            .iter()
-            .zip(ways)
-            .map(|(it, ways)| size.checked_sub(it.1).map_or(0, |rest| ways[0][rest]));
-        let number = locate(&mut index, counts)?;
-        let (tag, own, parts) = productions[number];
-        tags.push((part, tag));
-        let mut left = size - own;
-        for (&first, rest) in parts.iter().zip(&ways[number][1..]) {
-            let counts = &self.counts[first as usize];
+/// The nonterminals of one scope's grammar, of which the first is the program.
+#[derive(Debug)]
+struct Counted(Vec<Nonterminal>);
+
+#[derive(Debug)]
+struct Nonterminal {
+    part: Part,
+    productions: Vec<Production>,
+    /// The number of ways to make it.
+    counts: BySize,
+}
+
+#[derive(Debug)]
+struct Production {
+    tag: Tag,
+    size: usize,
+    /// The numbers of its nonterminals.
+    parts: Vec<usize>,
+    /// For each number of parts already made, the number of ways to make the rest.
+    ways: Vec<BySize>,
+}
+
+impl Counted {
+    fn new(version: Relj, scope: Scope) -> Self {
+        let (mut parts, mut numbers, mut all) = (vec![Part::Program], HashMap::new(), Vec::new());
+        while let Some(&part) = parts.get(all.len()) {
+            let mut number = |part| {
+                *numbers.entry(part).or_insert_with(|| {
+                    parts.push(part);
+                    parts.len() - 1
+                })
+            };
+            let productions = grammar(version, scope, part).into_iter().map(|(tag, size, parts)| {
+                let mut ways = vec![[0; _]; parts.len() + 1];
+                ways[parts.len()][0] = 1;
+                Production { tag, size, parts: parts.into_iter().map(&mut number).collect(), ways }
+            });
+            all.push(Nonterminal { part, productions: productions.collect(), counts: [0; _] });
+        }
+        let mut counted = Self(all);
+        // A production of no size of its own needs the counts of its parts at this very size.
+        (0..=LARGEST).for_each(|size| while counted.recount(size) {});
+        counted
+    }
+
+    /// Counts each nonterminal at this size from the counts so far, and says whether any changed.
+    fn recount(&mut self, size: usize) -> bool {
+        let mut changed = false;
+        for number in (0..self.0.len()).rev() {
+            let (mut productions, mut count) = (std::mem::take(&mut self.0[number].productions), 0);
+            for Production { size: own, parts, ways, .. } in &mut productions {
+                for (at, &first) in parts.iter().enumerate().rev() {
+                    ways[at][size] = (0..=size)
+                        .map(|taken| self.0[first].counts[taken] * ways[at + 1][size - taken])
+                        .sum();
+                }
+                count += size.checked_sub(*own).map_or(0, |rest| ways[0][rest]);
+            }
+            self.0[number].productions = productions;
+            changed |= std::mem::replace(&mut self.0[number].counts[size], count) != count;
+        }
+        changed
+    }
+
+    /// Appends the productions of the nonterminal's term of this size and index, in prefix order.
+    fn unrank(&self, number: usize, size: usize, mut index: u128, tags: &mut Vec<(Part, Tag)>) -> Option<()> {
+        let Nonterminal { part, productions, .. } = &self.0[number];
+        let counts =
+            productions.iter().map(|it| size.checked_sub(it.size).map_or(0, |rest| it.ways[0][rest]));
+        let production = &productions[locate(&mut index, counts)?];
+        tags.push((*part, production.tag));
+        let mut left = size - production.size;
+        for (&first, rest) in production.parts.iter().zip(&production.ways[1..]) {
+            let counts = &self.0[first].counts;
             let taken = locate(&mut index, (0..=left).map(|taken| counts[taken] * rest[left - taken]))?;
             self.unrank(first, taken, index % counts[taken], tags)?;
             (index, left) = (index / counts[taken], left - taken);

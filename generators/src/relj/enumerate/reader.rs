@@ -118,7 +118,7 @@ impl Reader {
 
     fn expression(&mut self) -> Option<Box<Expr>> {
         let kind = match self.tag()? {
-            Tag::Literal(at) => LITERALS[at](),
+            Tag::Literal(at) => LITERALS[at].1(),
             Tag::Var => Kind::Var(self.variable()?),
             Tag::New => Kind::New(self.name()?),
             Tag::Dot => Kind::Dot(self.expression()?, Label(self.name()?.0)),
