@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 pub use calculi::calculi;
 #[doc(hidden)]
-pub use cli::run_command;
+pub use cli::{run_command, run_watched};
 
 /// The bytes from which a [`Generator`] draws its choices.
 pub use arbitrary::Unstructured;
@@ -49,11 +49,17 @@ pub mod fuzz {
 
 /// The whole command line, for these calculi. The first is the default.
 ///
+/// With a calculus of your own, a search runs in a second copy of the process, so that it can get past
+/// unbounded recursion. Whatever your `main` does before this call is then done in both.
+///
 /// ```no_run
 /// fn main() -> std::process::ExitCode {
 ///     soundstep::main(soundstep::calculi())
 /// }
 /// ```
 pub fn main(subjects: impl IntoIterator<Item = Subject>) -> ExitCode {
-    run_command(subjects.into_iter().collect(), std::env::args_os().collect()).into()
+    let (subjects, built_in): (Vec<_>, _) = (subjects.into_iter().collect(), calculi());
+    let bounded = subjects.iter().all(|it| built_in.iter().any(|other| other.info().name == it.info().name));
+    let run = if bounded { run_command } else { run_watched };
+    run(subjects, std::env::args_os().collect()).into()
 }

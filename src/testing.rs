@@ -13,7 +13,9 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use soundstep_harness::results::{self, Hunt};
+use soundstep_harness::rules::undeclared_message;
 use soundstep_harness::search::{self, Surroundings, Until};
+use soundstep_harness::verdict::{Kind, Verdict, Weight};
 use soundstep_harness::{Strategy, Subject};
 
 use crate::cli::summary;
@@ -112,6 +114,7 @@ impl Search {
             table.rows.iter().filter(|it| it.survived() || it.wrongly_harmless() || !it.faults.is_empty());
         let wrong: Vec<_> = wrong.map(|row| summary::mutant(row, 0)).collect();
         assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+        assert!(table.undeclared.is_empty(), "{}", undeclared_message(&table.undeclared));
     }
 
     /// Runs each case with incremental checks and with full ones, and gives the number in which
@@ -170,14 +173,30 @@ impl Found {
     /// The rules that no case applied, and the properties that none tested.
     pub fn gaps(&self) -> Vec<String> {
         let rules = self.0.rule_uses.iter().filter(|it| it.held == 0).map(|it| &it.id);
-        rules.chain(self.0.properties.iter().filter(|it| it.tested == 0).map(|it| &it.id)).cloned().collect()
+        let properties = self.0.properties_with_findings().into_iter().filter(|it| it.tested == 0);
+        rules.cloned().chain(properties.map(|it| it.id)).collect()
+    }
+
+    /// Each way in which the hunt was weak, as a sentence with its figure.
+    pub fn reservations(&self) -> Vec<String> {
+        let remarks = Verdict::of_hunt(&self.0).remarks.into_iter();
+        remarks.filter(|it| it.weight == Weight::Reservation).map(|it| it.text).collect()
     }
 
     /// # Panics
-    /// If there is a finding or a fault, or if no case was tested.
+    /// If `hunt` would not exit with 0: there is a finding or a fault, no case was tested, or
+    /// something is used that the catalogue lacks.
     #[track_caller]
     pub fn assert_sound(&self) {
-        assert!(self.0.findings.is_empty() && self.0.faults.is_empty() && self.0.tested() > 0, "{self}");
+        assert!(Verdict::of_hunt(&self.0).exit == 0, "{self}");
+    }
+
+    /// # Panics
+    /// If `hunt --strict` would not exit with 0: as [`assert_sound`](Self::assert_sound), or there is
+    /// any of the [`reservations`](Self::reservations).
+    #[track_caller]
+    pub fn assert_thorough(&self) {
+        assert!(Verdict::of_hunt(&self.0).kind == Kind::Clean, "{self}");
     }
 
     #[doc(hidden)]

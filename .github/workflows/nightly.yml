@@ -19,9 +19,9 @@ jobs:
   build:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: cargo build --release --locked
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: binary
           path: target/release/soundstep
@@ -35,7 +35,7 @@ jobs:
       matrix:
         shard: [0, 1, 2, 3]
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: binary
       - name: Hunt
@@ -44,7 +44,7 @@ jobs:
         run: |
           chmod +x soundstep
           ./soundstep hunt all --time "$TIME" --seed "$GITHUB_RUN_ID" --shard "$SHARD" --out results
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: results-shard-${{ matrix.shard }}
@@ -55,11 +55,11 @@ jobs:
     needs: build
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v7
+      - uses: actions/download-artifact@v8
         with:
           name: binary
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v6
         with:
           path: fuzz/corpus
           key: fuzz-corpus-${{ github.run_id }}-${{ github.run_attempt }}
@@ -70,12 +70,12 @@ jobs:
           chmod +x soundstep
           ./soundstep nightly --skip hunt --time "$TIME" --out results
       # A night that finds something fails, and its corpus is the one most worth keeping.
-      - uses: actions/cache/save@v4
+      - uses: actions/cache/save@v6
         if: always()
         with:
           path: fuzz/corpus
           key: fuzz-corpus-${{ github.run_id }}-${{ github.run_attempt }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: results-checks
@@ -87,22 +87,23 @@ jobs:
     if: always() && needs.build.result == 'success'
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: binary
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: results-*
           path: parts
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v6
         with:
           path: last-night
           key: last-night-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: last-night-
+      # Each folder is named, so that one that a job never uploaded fails the night.
       - name: Merge
         run: |
           chmod +x soundstep
-          ./soundstep merge parts/*/ --out night
+          ./soundstep merge parts/results-shard-{0,1,2,3} parts/results-checks --out night
       - name: Compare with the last night
         id: compare
         if: always()
@@ -111,12 +112,12 @@ jobs:
           cat night/report.md >>"$GITHUB_STEP_SUMMARY"
           rm -rf last-night
           cp -r night last-night
-      - uses: actions/cache/save@v4
+      - uses: actions/cache/save@v6
         if: always() && steps.compare.outcome == 'success'
         with:
           path: last-night
           key: last-night-${{ github.run_id }}-${{ github.run_attempt }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: soundstep-report

@@ -9,12 +9,11 @@ use rayon::prelude::*;
 use crate::guard::{self, PATIENCE, Pulse};
 use crate::header::{Expected, Header, HeaderError};
 use crate::outcome::Ground;
-use crate::results::{
-    Bug, FolderError, Outcome, ReplayRow, RuleNames, UnknownSwitch, Verdict, program_name, write_atomically,
-};
+use crate::results::{Bug, FolderError, Outcome, ReplayRow, RuleNames, UnknownSwitch, Verdict, disk};
 use crate::source::{Source, SourceError};
 use crate::subject::Program;
-use crate::{Judgment, Limit, Rejection, Run, Span, Subject};
+use crate::trail::{self, Phase};
+use crate::{Judgment, Limit, Rejection, Run, Span, Stop, Subject};
 
 /// Why a file holds no program to judge.
 #[derive(Debug, thiserror::Error)]
@@ -28,8 +27,10 @@ pub enum EntryError {
     Switch(#[from] UnknownSwitch),
     #[error("it {0}")]
     Limit(Limit),
-    #[error("it has no header that records a result; `soundstep shrink` writes one")]
+    #[error("it has no header that records a result; the command `shrink` writes one")]
     NoHeader,
+    #[error("it has a syntax error: {0}")]
+    Syntax(String),
     #[error(
         "{0} has no parser, so it reads only its own findings, whose header records the generator's input"
     )]
@@ -77,15 +78,31 @@ impl Entry {
 
     /// The result that the program has under the rules and conditions in its header.
     pub fn result(&self, subject: &Subject, pulse: &Pulse) -> Result<Expected, EntryError> {
-        let header = self.header.as_ref().ok_or(EntryError::NoHeader)?;
-        let rules = subject.rules(&header.rules.resolve(subject.catalogue())?);
+        self.explained(subject, pulse).map(|(result, _)| result)
+    }
+
+    /// That result, and for one that is no verdict, its reason.
+    fn explained(&self, subject: &Subject, pulse: &Pulse) -> Result<(Expected, Option<String>), EntryError> {
+        let (header, catalogue) = (self.header.as_ref().ok_or(EntryError::NoHeader)?, subject.catalogue());
+        let rules = subject.rules(&header.rules.resolve(catalogue)?);
         let engine = subject.engine();
         engine.ready(&Run::new(&rules, header.conditions.plan())).map_err(EntryError::NotReady)?;
         match self.program(subject)?.and_then(|it| engine.run(&it, &rules, header.conditions.quiet(pulse))) {
-            Ok(ran) => Ok(Expected::of(&ran, subject.catalogue())),
+            Ok(ran) => Ok((
+                Expected::of(&ran, catalogue),
+                match ran.end {
+                    Err(Stop::Unknown(reason)) => Some(reason.to_owned()),
+                    Err(Stop::Limit(limit)) => Some(limit.to_string()),
+                    _ => None,
+                },
+            )),
             Err(rejection) => match rejection.ground() {
                 Ground::Limit(limit) => Err(EntryError::Limit(limit)),
-                _ => Ok(Expected::only(Outcome::Rejected)),
+                // No change to the rules mends a bug by putting its program outside the grammar.
+                Ground::Syntax if header.expected.outcome != Outcome::Rejected => {
+                    Err(EntryError::Syntax(rejection.message(catalogue)))
+                }
+                _ => Ok((Expected::only(Outcome::Rejected), Some(rejection.message(catalogue)))),
             },
         }
     }
@@ -98,24 +115,33 @@ pub fn by_extension<'s>(subjects: &'s [Subject], path: &Path) -> Option<&'s Subj
 }
 
 /// The entries at or below `path`, in order. In a folder they are the files that have a calculus's
-/// extension or a header.
+/// extension or a header. Links are followed, and each folder is read once.
 pub fn entries(subjects: &[Subject], path: &Path) -> io::Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let mut found = Vec::new();
-    for entry in fs::read_dir(path)? {
-        let (entry, has_header) =
-            (entry?, |path: &Path| Entry::read(path).is_ok_and(|it| it.header.is_some()));
-        let path = entry.path();
-        if entry.file_name().as_encoded_bytes().starts_with(b".") {
+    let has_header = |path: &Path| match Entry::read(path) {
+        Ok(entry) => entry.header.is_some(),
+        Err(error) => matches!(error, EntryError::Header(_)),
+    };
+    let (mut found, mut folders, mut seen) = (Vec::new(), BTreeSet::from([path.to_owned()]), BTreeSet::new());
+    while let Some(folder) = folders.pop_first() {
+        if !seen.insert(folder.canonicalize()?) {
             continue;
         }
-        // A link to a folder is not followed, as it may lead round in a circle.
-        if entry.file_type()?.is_dir() {
-            found.extend(entries(subjects, &path)?);
-        } else if path.is_file() && (by_extension(subjects, &path).is_some() || has_header(&path)) {
-            found.push(path);
+        for entry in fs::read_dir(folder)? {
+            let (name, path) = entry.map(|it| (it.file_name(), it.path()))?;
+            if name.as_encoded_bytes().starts_with(b".") {
+                continue;
+            }
+            // A link to nothing may have been an entry or a folder of them, so it is listed, and is unreadable.
+            if path.is_dir() {
+                folders.insert(path);
+            } else if !path.exists()
+                || (path.is_file() && (by_extension(subjects, &path).is_some() || has_header(&path)))
+            {
+                found.push(path);
+            }
         }
     }
     found.sort();
@@ -153,20 +179,41 @@ fn replay_one(subjects: &[Subject], file: &Path, overrides: &Overrides) -> Repla
         let Some(subject) = subjects.iter().find(|it| it.info().name == row.calculus) else {
             return Ok((Verdict::Skipped, format!("this build has no calculus `{}`", row.calculus)));
         };
-        let subject = subject.clone();
-        let run = move || guard::catch(|| entry.result(&subject, &Pulse::default()));
+        let (subject, is_fault) = (subject.clone(), expected.outcome == Outcome::Fault);
+        let name = || format!("{file:?}");
+        if trail::fatal(name).is_some() {
+            let status = if is_fault { Verdict::StillFailing } else { Verdict::Unreadable };
+            return Ok((status, "it overflows the stack".to_owned()));
+        }
+        trail::enter(Phase::Running, name);
+        let (timeout, patience) = (header.conditions.timeout, header.conditions.timeout.unwrap_or(PATIENCE));
+        let run = move || guard::catch(|| entry.explained(&subject, &Pulse::default()));
         // A saved hang may well hang again. Any other entry may take as long as its fuel allows.
-        let ended =
-            if expected.outcome == Outcome::Fault { guard::within(PATIENCE, run) } else { Some(run()) };
+        let ended = if is_fault { guard::within(patience, run) } else { Some(run()) };
+        trail::leave();
         let Some(ended) = ended else {
-            return Ok((Verdict::StillFailing, format!("it ran for more than {PATIENCE:?}")));
+            return Ok((Verdict::StillFailing, format!("it ran for more than {patience:?}")));
         };
-        Ok(match ended {
-            Ok(Err(stale @ EntryError::Stale)) => (Verdict::Changed, stale.to_string()),
-            Ok(actual) => actual.map(|actual| (verdict(&expected, &actual), actual.to_string()))?,
-            Err(panic) if expected.outcome == Outcome::Fault => (Verdict::StillFailing, panic.to_string()),
-            Err(panic) => (Verdict::Unreadable, panic.to_string()),
-        })
+        let (actual, reason) = match ended {
+            Ok(Err(stale @ EntryError::Stale)) => return Ok((Verdict::Changed, stale.to_string())),
+            Ok(actual) => actual?,
+            Err(panic) if is_fault => return Ok((Verdict::StillFailing, panic.to_string())),
+            Err(panic) => return Ok((Verdict::Unreadable, panic.to_string())),
+        };
+        if is_fault
+            && timeout.is_none()
+            && file.file_name().is_some_and(|it| it.to_string_lossy().contains("-hang-"))
+        {
+            let doubt = format!(
+                "{actual} within {patience:?}, but its header does not say under which timeout it hung"
+            );
+            return Ok((Verdict::Changed, doubt));
+        }
+        let reason = reason.filter(|_| !expected.admits(&actual) || actual.outcome != Outcome::Rejected);
+        Ok((
+            verdict(&expected, &actual),
+            format!("{actual}{}", reason.map(|it| format!(": {it}")).unwrap_or_default()),
+        ))
     };
     (row.status, row.actual) = compare().unwrap_or_else(|error| (Verdict::Unreadable, error.to_string()));
     row
@@ -214,9 +261,8 @@ impl Corpus {
         let Some(key) = entry.header.as_ref().and_then(bug).filter(|key| !self.known.contains(key)) else {
             return Ok(None);
         };
-        let name = program_name(&key.1.name(), subject.info().extension, &entry.text);
-        let path = self.path.join(subject.info().name).join(name);
-        write_atomically(&path, entry.text.as_bytes())?;
+        let (info, stem) = (subject.info(), key.1.name());
+        let path = disk::save_program(&self.path.join(info.name), &stem, info.extension, &entry.text)?;
         self.known.insert(key);
         Ok(Some(path))
     }

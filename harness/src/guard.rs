@@ -21,6 +21,22 @@ pub struct Panic {
     pub message: String,
 }
 
+/// Whose code is at `place`, the file and line of a panic.
+pub fn culprit(place: &str) -> &'static str {
+    const OURS: [&str; 7] =
+        ["harness", "calculi", "invariants", "generators", "reports", "engine", "notation"];
+    let (place, this) = (place.replace('\\', "/"), file!().replace('\\', "/"));
+    // Our crates lie side by side: in a checkout under their folders' names, and in a registry under their own.
+    let in_checkout = this.strip_suffix("harness/src/guard.rs").and_then(|root| place.strip_prefix(root));
+    let ours = |name: &str| {
+        in_checkout.is_some_and(|it| it.starts_with(&format!("{name}/src/")))
+            || place.contains(&format!("/soundstep-{name}-"))
+    };
+    let command = in_checkout.is_some_and(|it| it.starts_with("src/cli/"))
+        || place.contains(concat!("/soundstep-", env!("CARGO_PKG_VERSION"), "/src/"));
+    if command || OURS.into_iter().any(ours) { "Soundstep" } else { "the calculus's code" }
+}
+
 thread_local! {
     static CATCHING: Cell<bool> = const { Cell::new(false) };
     static CAUGHT: RefCell<Panic> = RefCell::default();
@@ -95,6 +111,32 @@ impl Pulse {
     /// For [`Plan::cancel`](crate::run::Plan::cancel).
     pub(crate) fn flag(&self) -> &AtomicBool {
         &self.cancel
+    }
+}
+
+/// Counts the time in which the process runs, and not that in which it is suspended.
+#[derive(Debug)]
+pub struct Stopwatch {
+    looked: Instant,
+    elapsed: Duration,
+    /// A longer gap between looks means that the process was suspended.
+    longest_gap: Duration,
+}
+
+impl Stopwatch {
+    /// Starts to time a budget of this many seconds. It must be looked at many times a second.
+    pub fn start(budget: Option<f64>) -> Self {
+        let longest_gap = Duration::from_secs_f64(budget.map_or(5.0, |it| (it / 8.0).clamp(0.25, 5.0)));
+        Self { looked: Instant::now(), elapsed: Duration::ZERO, longest_gap }
+    }
+
+    /// The time so far.
+    pub fn elapsed(&mut self) -> Duration {
+        let gap = std::mem::replace(&mut self.looked, Instant::now()).elapsed();
+        if gap <= self.longest_gap {
+            self.elapsed += gap;
+        }
+        self.elapsed
     }
 }
 

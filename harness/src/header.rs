@@ -214,6 +214,8 @@ impl Fields {
             "fuel" => self.conditions.fuel = value.parse().ok()?,
             "checks" => self.conditions.checks = *Checks::ALL.iter().find(|it| it.name() == value)?,
             "lemmas" if value.is_empty() => self.conditions.lemmas = true,
+            "past" => self.conditions.past.push(value),
+            "timeout" => self.conditions.timeout = Some(humantime::parse_duration(&value).ok()?),
             "choices" => self.conditions.choices = Choices::Given(numbers()?),
             "random-choices" => self.conditions.choices = Choices::Random(value.parse().ok()?),
             "expect" => self.outcome = Some(Outcome::ALL.into_iter().find(|it| it.name() == value)?),
@@ -309,6 +311,10 @@ impl fmt::Display for Header {
         if conditions.lemmas {
             f.write_str(" lemmas")?;
         }
+        conditions.past.iter().try_for_each(|property| field(f, "past", property))?;
+        if let Some(timeout) = conditions.timeout {
+            field(f, "timeout", &humantime::format_duration(timeout).to_string().replace(' ', ""))?;
+        }
         match &conditions.choices {
             Choices::Given(given) => numbers(f, "choices", given)?,
             Choices::Random(seed) => write!(f, " random-choices={seed}")?,
@@ -345,7 +351,7 @@ mod tests {
     #[test]
     fn every_field_is_read_back() {
         let line = "soundstep/1 calculus=c erratum=a erratum=b mutant=R.p set.solver=z3 fuel=9 checks=full lemmas \
-            choices=1,0,2 expect=violation property=p rule=If%20True premise=100%25 error=E input=near-miss:00ff \
+            past=q past=r timeout=1s500ms choices=1,0,2 expect=violation property=p rule=If%20True premise=100%25 error=E input=near-miss:00ff \
             oracle.rules=repaired shrinks=4,0 tidy=1";
         let header = Header::read(&format!("\n# {line}\nprogram\n")).unwrap().unwrap();
         assert_eq!(header.expected.to_string(), "violation of p at If True (100%) E");

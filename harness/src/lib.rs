@@ -24,8 +24,11 @@ pub mod store;
 pub mod subject;
 pub mod text;
 pub mod trace;
+pub mod trail;
 pub mod trial;
+pub mod verdict;
 pub mod view;
+pub mod words;
 
 pub use calculus::{Calculus, Discard, Generator, Info, Oracle, Strategy, Theory};
 pub use draw::Draw;

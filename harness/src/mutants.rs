@@ -1,9 +1,10 @@
 //! Measuring a hunt's power: one hunt under each mutant, until a case fails that needs it.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::Subject;
-use crate::results::{self, MutantRow, Mutants, RuleNames, Shelf, Status};
+use crate::results::{self, Hunt, MutantRow, Mutants, RuleNames, Shelf, Status, Work};
 use crate::rules::{Item, Mutant};
 use crate::search::{self, Search, SearchError, Surroundings, Until, shell_command};
 
@@ -36,22 +37,26 @@ pub fn mutants(
         rules: RuleNames { mutant: None, ..search.rules.clone() },
         seed: search.seed,
         command: shell_command(words),
+        started: results::now(),
+        undeclared: Default::default(),
         total: chosen.len(),
         rows: Vec::new(),
     };
     if let Some(folder) = around.folder {
-        folder.retire_mutants(calculus)?;
+        match search.resume.then(|| folder.read_mutants(calculus)).transpose()?.flatten() {
+            Some(saved) => table = saved,
+            None => folder.make_way(Work::Mutants, calculus)?,
+        }
         folder.write_mutants(&table)?;
     }
-    for mutant in chosen {
+    for mutant in chosen.into_iter().skip(table.rows.len()) {
         let interrupted = around.interrupt.is_some_and(|it| it.load(Relaxed));
-        let Some(row) = (!interrupted).then(|| row(subject, search, mutant, around)).transpose()?.flatten()
-        else {
-            break;
-        };
+        let next = (!interrupted).then(|| row(subject, search, mutant, around, &mut table.undeclared));
+        let Some(mut row) = next.transpose()?.flatten() else { break };
+        let shelved = around.folder.map_or(Ok(()), |folder| Shelf::of(folder, subject).save_row(&mut row));
         table.rows.push(row);
         done(&table);
-        around.folder.iter().try_for_each(|folder| folder.write_mutants(&table))?;
+        shelved.and(around.folder.map_or(Ok(()), |folder| folder.write_mutants(&table)))?;
     }
     Ok(table)
 }
@@ -62,19 +67,23 @@ fn row(
     search: &Search,
     mutant: Mutant,
     around: &Surroundings<'_>,
+    undeclared: &mut BTreeSet<String>,
 ) -> Result<Option<MutantRow>, SearchError> {
     let id = subject.catalogue().id(mutant);
     let rules = RuleNames { mutant: Some(id.clone()), ..search.rules.clone() };
     let budget = mutant.harmless().and(search.harmless).unwrap_or(search.budget);
     let search = Search { rules, budget, until: Until::Kill, ..search.clone() };
     let hunt = search::hunt(subject, &search, &Surroundings { folder: None, ..*around })?;
+    undeclared.extend(hunt.undeclared.iter().cloned());
+    let hint = hint(&hunt, &id);
     let (kills, others): (Vec<_>, Vec<_>) = hunt.findings.into_iter().partition(|it| it.mutant.is_some());
     let kill = kills.into_iter().next();
     let signalled = hunt.status == Status::Interrupted && around.interrupt.is_some_and(|it| it.load(Relaxed));
     if signalled && kill.is_none() && others.is_empty() {
         return Ok(None);
     }
-    let mut row = MutantRow {
+    Ok(Some(MutantRow {
+        hint: hint.filter(|_| kill.is_none() && mutant.harmless().is_none()).map(str::to_owned),
         killed: kill.is_some(),
         seconds: hunt.seconds,
         cases: hunt.cases,
@@ -86,7 +95,17 @@ fn row(
         findings: others,
         faults: hunt.faults,
         mutant: id,
-    };
-    around.folder.iter().try_for_each(|folder| Shelf::of(folder, subject).save_row(&mut row))?;
-    Ok(Some(row))
+    }))
+}
+
+/// Why dropping the premise `id` may have changed nothing in this hunt.
+fn hint(hunt: &Hunt, id: &str) -> Option<&'static str> {
+    let premise = hunt.rule_uses.iter().flat_map(|it| &it.premises).find(|it| it.id == id)?;
+    if hunt.undroppable {
+        return Some(
+            "`require` rejects even when its premise is dropped; declare it `[fixed: \"why\"]`, or ask with `premise`",
+        );
+    }
+    (premise.failed == 0)
+        .then_some("the premise never failed, so the generator made no program that needs it")
 }

@@ -1,6 +1,7 @@
 //! Trying one program under several rule sets, to learn which switch makes it fail.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use crate::guard::{self, Pulse};
 use crate::rules::RuleSet;
@@ -24,12 +25,17 @@ pub struct Conditions {
     pub choices: Choices,
     /// Values for the calculus's own options.
     pub settings: Vec<(String, String)>,
+    /// See [`Plan::past`].
+    pub past: Vec<String>,
+    /// For a case that hung, how long it was given.
+    pub timeout: Option<Duration>,
 }
 
 impl Default for Conditions {
     fn default() -> Self {
         let choices = Choices::Given(Vec::new());
-        Self { fuel: DEFAULT_FUEL, checks: Checks::default(), lemmas: false, choices, settings: Vec::new() }
+        let (checks, settings, past) = Default::default();
+        Self { fuel: DEFAULT_FUEL, checks, lemmas: false, choices, settings, past, timeout: None }
     }
 }
 
@@ -41,6 +47,7 @@ impl Conditions {
             lemmas: self.lemmas,
             choices: self.choices.clone(),
             settings: &self.settings,
+            past: &self.past,
             ..Plan::new(self.fuel)
         }
     }
@@ -48,6 +55,11 @@ impl Conditions {
     /// A run that keeps no output, and that `pulse` can cancel.
     pub fn quiet<'a>(&'a self, pulse: &'a Pulse) -> Plan<'a> {
         Plan { verbose: false, cancel: Some(pulse.flag()), ..self.plan() }
+    }
+
+    /// A quiet run that goes on past every violation that it can.
+    pub fn persistent<'a>(&'a self, pulse: &'a Pulse) -> Plan<'a> {
+        Plan { persist: true, ..self.quiet(pulse) }
     }
 
     /// The settings, as a record keeps them.
@@ -80,6 +92,22 @@ impl Failure {
             return None;
         };
         Some(Self { violation: (**violation).clone(), step: ran.steps, choices: taken(ran) })
+    }
+
+    /// Each failure of a persistent run under `conditions`, with those under which a run ends in it.
+    pub fn all(ran: &Ran, conditions: &Conditions) -> Vec<(Conditions, Self)> {
+        let passed = ran.broken.iter().map(|(it, step)| Self {
+            violation: it.clone(),
+            step: *step,
+            choices: taken(ran),
+        });
+        let mut past = Vec::new();
+        let with_conditions = |failure: Self| {
+            let own = Conditions { past: [&conditions.past[..], &past].concat(), ..conditions.clone() };
+            past.push(failure.violation.property.named().id().to_owned());
+            (own, failure)
+        };
+        passed.chain(Self::of(ran)).map(with_conditions).collect()
     }
 
     /// Whether the two have one cause.
@@ -118,6 +146,21 @@ impl<'a> Lab<'a> {
     /// How `program` fails under the repaired rules, if it does.
     pub fn unlisted(&self, program: &Program, conditions: &Conditions) -> Option<Failure> {
         self.failure(program, &self.repaired, conditions)
+    }
+
+    /// What [`blame`](Self::blame) gives for each failure of the persistent run `ran`, with its conditions.
+    pub fn blame_all(
+        &self,
+        program: &Program,
+        conditions: &Conditions,
+        ran: &Ran,
+    ) -> Vec<(RuleSet, Conditions, Failure)> {
+        let mut all = Vec::new();
+        for (conditions, failure) in Failure::all(ran, conditions) {
+            let blamed = self.blame(program, &conditions, failure);
+            all.extend(blamed.into_iter().map(|(rules, failure)| (rules, conditions.clone(), failure)));
+        }
+        all
     }
 
     /// The least rule sets under which `program` fails, given that it does under the active rules.

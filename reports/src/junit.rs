@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use soundstep_harness::results::{MutantRow, PropertyUse, Verdict};
+use soundstep_harness::verdict::{Kind, Topic, Weight};
 
 use crate::summary::Section;
 use crate::text::{count, name_of, one_line, visible};
@@ -41,6 +42,7 @@ fn timed(mut case: TestCase, seconds: f64) -> TestCase {
 fn property(section: &Section<'_>, property: &PropertyUse) -> TestCase {
     let findings: Vec<_> =
         section.findings.iter().filter(|it| it.record.cause.property == property.id).collect();
+    let left_out = property.left_out.values().fold(0, |sum: u64, &it| sum.saturating_add(it));
     let status = if let Some(first) = findings.first() {
         let text = findings.iter().map(|it| {
             format!(
@@ -57,23 +59,64 @@ fn property(section: &Section<'_>, property: &PropertyUse) -> TestCase {
             ),
             "",
         )
+    } else if property.masked > 0 {
+        skipped(&format!(
+            "masked in {}, whose run ended at another's violation",
+            count(property.masked, "case")
+        ))
+    } else if left_out > property.checks {
+        skipped("most of its checks were left out")
     } else if property.tested == 0 {
         skipped("untested: its hypotheses never held")
     } else {
         TestCaseStatus::success()
     };
     let mut case = case(&property.id, status);
-    case.set_system_out(format!("tested by {}", count(property.tested, "case")));
+    let reasons = property
+        .left_out
+        .iter()
+        .map(|(why, &checks)| format!("; {} left out: {why}", count(checks, "check")));
+    case.set_system_out(one_line(&format!(
+        "tested by {}{}",
+        count(property.tested, "case"),
+        reasons.collect::<String>()
+    )));
     case
 }
 
-fn mutant(row: &MutantRow) -> TestCase {
+/// The verdict as a test, which fails or is an error just when the exit code is not 0.
+fn verdict(report: &Report<'_>) -> TestCase {
+    let (headline, notes) = (report.headline(), report.notes().collect::<Vec<_>>().join("\n"));
+    let status = match (report.outcome.exit, report.outcome.kind) {
+        (0, Kind::Clean) => TestCaseStatus::success(),
+        (0, _) => status(TestCaseStatus::skipped(), headline, &notes),
+        (1, _) => failure(headline, &notes),
+        _ => error(headline, &notes),
+    };
+    let mut case = case("verdict", status);
+    case.set_system_out(&*visible(format!("{headline}\n{notes}").trim_end()));
+    case
+}
+
+/// Jenkins's `junit-10.xsd` counts a suite's skipped tests in `skipped`, and allows no `disabled`.
+fn for_jenkins(xml: &str) -> String {
+    // Text and attributes are escaped, so only a tag has a `<`, and only its attributes a `"` before its `>`.
+    let suite = |line: &str| line.trim_start().starts_with("<testsuite ");
+    let mend = |line: &str| {
+        if suite(line) { line.replacen("\" disabled=\"", "\" skipped=\"", 1) } else { line.to_owned() }
+    };
+    xml.split_inclusive('\n').map(mend).collect()
+}
+
+fn mutant(row: &MutantRow, survivors_fail: bool) -> TestCase {
+    let survived = format!("survived {}", count(row.cases, "case"));
     let status = match (row.killed, &row.harmless) {
         (true, None) => TestCaseStatus::success(),
         (true, Some(_)) => {
-            failure("killed, though declared harmless", row.source.as_deref().unwrap_or_default())
+            error("killed, though declared harmless", row.source.as_deref().unwrap_or_default())
         }
-        (false, None) => failure(&format!("survived {}", count(row.cases, "case")), &row.about),
+        (false, None) if survivors_fail => failure(&survived, &row.about),
+        (false, None) => skipped(&survived),
         (false, Some(why)) => skipped(&format!("harmless: {why}")),
     };
     timed(case(&row.mutant, status), row.seconds)
@@ -83,13 +126,7 @@ fn searches(section: &Section<'_>) -> Vec<TestCase> {
     let mut cases = Vec::new();
     for search in &section.searches {
         let (hunt, why) = (search.hunt, search.shortfalls.join(" "));
-        let status = if hunt.tested() == 0 || !hunt.missing.is_empty() {
-            error(&why, search.command)
-        } else if why.is_empty() {
-            TestCaseStatus::success()
-        } else {
-            skipped(&why)
-        };
+        let status = if why.is_empty() { TestCaseStatus::success() } else { error(&why, search.command) };
         cases.push(timed(case(search.name, status), hunt.seconds));
     }
     cases.extend(section.faults.iter().map(|fault| {
@@ -113,11 +150,14 @@ impl Report<'_> {
                 report.add_test_suite(suite);
             }
         };
+        let survivors_fail =
+            self.outcome.remarks.iter().any(|it| (it.weight, it.topic) == (Weight::Failure, Topic::Mutants));
         for section in &self.sections {
             suite(&section.name, section.properties.iter().map(|it| property(section, it)).collect());
             suite(&format!("{}.search", section.name), searches(section));
             if let Some(table) = &section.mutants {
-                let mut cases: Vec<_> = table.record.rows.iter().map(mutant).collect();
+                let mut cases: Vec<_> =
+                    table.record.rows.iter().map(|it| mutant(it, survivors_fail)).collect();
                 if table.untried > 0 {
                     cases.push(case(
                         "the rest",
@@ -145,6 +185,12 @@ impl Report<'_> {
             .iter()
             .map(|it| case(&it.part, if it.failed { error(&it.why, "") } else { skipped(&it.why) }));
         suite("nightly", parts.collect());
-        Ok(report.to_string()?)
+        let earlier = self.earlier.iter().map(|it| {
+            let why = format!("found on {}, by an earlier run", it.date.as_deref().unwrap_or_default());
+            case(&format!("{}: {}", it.calculus, it.title), skipped(&why))
+        });
+        suite("earlier", earlier.collect());
+        suite("soundstep", vec![verdict(self)]);
+        Ok(for_jenkins(&report.to_string()?))
     }
 }

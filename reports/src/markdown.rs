@@ -103,6 +103,7 @@ fn overview(section: &Section<'_>) -> String {
 fn details(section: &Section<'_>) -> String {
     let row = |it: &PropertyUse| {
         let result = match (it.violated, it.tested) {
+            (0, _) if it.masked > 0 => format!("**masked in {}**", count(it.masked, "case")),
             (0, 0) => "**untested**".to_owned(),
             (0, _) => "no counterexample".to_owned(),
             (broken, _) => format!("**broken in {}**", count(broken, "case")),
@@ -188,6 +189,16 @@ impl Report<'_> {
         if !commands.is_empty() {
             parts.push(format!("To reproduce:\n\n{}", block(&commands.join("\n"))));
         }
+        let earlier = self.earlier.iter().map(|it| {
+            let (date, file) =
+                (it.date.as_deref().unwrap_or_default(), code(&it.record.file.to_string_lossy()));
+            format!(
+                "Found on {date}, by an earlier run: {}, {}, in {file}",
+                plain(it.calculus),
+                plain(&it.title)
+            )
+        });
+        parts.push(bullets(earlier));
         parts.extend(self.sections.iter().map(details));
 
         let mut text = String::new();
@@ -198,6 +209,9 @@ impl Report<'_> {
             }
             text += &format!("{part}\n");
         }
-        text + "Soundstep searches for counterexamples. It does not prove.\n"
+        format!(
+            "{text}The run began on {}. Soundstep searches for counterexamples. It does not prove.\n",
+            self.date
+        )
     }
 }

@@ -3,13 +3,17 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use soundstep_harness::results::{Bug, TOOL};
+use soundstep_harness::results::disk::{digest, safe_stem};
+use soundstep_harness::results::{Bug, Finding, TOOL};
+use soundstep_harness::verdict::{Verdict, Weight};
 
 use crate::Report;
 use crate::summary::{Found, Tone};
-use crate::text::{name_of, one_line, visible};
+use crate::text::{name_of, one_line, shorten, visible};
 
 const CORPUS: &str = "corpus/changed";
+/// GitHub allows a description 1,024 characters, and escaping may double each.
+const MOST_CHARS: usize = 500;
 
 /// A relative path stays relative, so that a code host can match it to a checkout.
 fn uri(path: &Path) -> String {
@@ -44,8 +48,17 @@ fn location(file: &Path, source: Option<&str>) -> Value {
     json!([{"physicalLocation": {"artifactLocation": {"uri": uri(file)}, "region": region}}])
 }
 
+/// GitHub reads only `primaryLocationLineHash`. It follows an alert by that, the rule and the path.
+fn fingerprints(identity: &str) -> Value {
+    json!({"bug/v1": one_line(identity), "primaryLocationLineHash": format!("{}:1", digest(identity))})
+}
+
 fn rule_id(found: &Found<'_>) -> String {
     one_line(&format!("{}/{}", found.calculus, found.record.cause.property))
+}
+
+fn state(new: bool) -> Value {
+    if new { "new" } else { "unchanged" }.into()
 }
 
 fn result(found: &Found<'_>) -> Value {
@@ -53,17 +66,23 @@ fn result(found: &Found<'_>) -> Value {
         Bug::Unlisted(cause) => cause.to_string(),
         Bug::Listed(errata, mutant) => errata.into_iter().chain(mutant).collect::<Vec<_>>().join(" "),
     };
-    let detail = found.record.detail.trim_end_matches('.');
+    let (Finding { detail, file, source, .. }, identity) =
+        (found.record, format!("{} {bug}", found.calculus));
+    let detail = detail.trim_end_matches('.');
+    // The finding's own file is named for its text and its folder, and both change from night to night.
+    let extension = file.extension().unwrap_or("txt".as_ref()).to_string_lossy();
+    let place = format!("findings/{}.{}", safe_stem(&identity), safe_stem(&extension));
     let mut result = json!({
         "ruleId": rule_id(found),
         "level": "error",
         "message": message(&format!("Under the {}, {}: {detail}. {}", found.rules, found.title, found.remedy)),
-        "locations": location(&found.record.file, Some(&found.record.source)),
-        "partialFingerprints": {"bug/v1": one_line(&format!("{} {bug}", found.calculus))},
+        "locations": location(Path::new(&place), Some(source)),
+        "partialFingerprints": fingerprints(&identity),
     });
-    if let Some(new) = found.new {
-        result["baselineState"] = if new { "new" } else { "unchanged" }.into();
+    if !file.as_os_str().is_empty() {
+        result["relatedLocations"] = location(file, None);
     }
+    found.new.into_iter().for_each(|new| result["baselineState"] = state(new));
     result
 }
 
@@ -71,25 +90,46 @@ impl Report<'_> {
     /// SARIF. All that qualifies the verdict is a notification of the run.
     pub fn sarif(&self) -> String {
         let (mut rules, mut results) = (Vec::<Value>::new(), Vec::new());
-        let mut rule = |id: &str, about: &str| {
+        let mut rule = |id: &str, about: &str, more: &str, help: &str| {
+            let about = if about.is_empty() { id } else { about };
             if rules.iter().all(|rule| rule["id"] != id) {
-                rules.push(
-                    json!({"id": id, "shortDescription": message(if about.is_empty() { id } else { about })}),
-                );
+                rules.push(json!({
+                    "id": id,
+                    "shortDescription": message(&shorten(about, MOST_CHARS)),
+                    "fullDescription": message(&shorten(&format!("{more} {about}"), MOST_CHARS)),
+                    "help": message(help),
+                }));
             }
         };
+        let program = self.program;
         for found in self.findings() {
-            rule(&rule_id(found), found.claim);
+            let claim = format!("A program breaks {} of {}.", found.record.cause.property, found.calculus);
+            let help =
+                format!("The result holds the program. `{program} trace FILE` shows each step of its run.");
+            rule(&rule_id(found), found.claim, &claim, &help);
             results.push(result(found));
         }
         for row in self.corpus.iter().flat_map(|corpus| &corpus.changed) {
-            rule(CORPUS, "A corpus entry has the result that it records.");
+            let help = format!(
+                "`{program} replay FILE` runs the entry. If its new result is right, update its first line."
+            );
+            rule(
+                CORPUS,
+                "A corpus entry has the result that it records.",
+                "A saved program has changed.",
+                &help,
+            );
             let text =
                 format!("{}: it records {}, and has {}.", name_of(&row.status), row.expected, row.actual);
-            let at = location(&row.file, None);
-            results.push(
-                json!({"ruleId": CORPUS, "level": "error", "message": message(&text), "locations": at}),
-            );
+            let mut result = json!({
+                "ruleId": CORPUS, "level": "error", "message": message(&text), "locations": location(&row.file, None),
+                "partialFingerprints": fingerprints(&format!("corpus {}", row.file.display())),
+            });
+            if let Some(before) = &self.baseline {
+                result["baselineState"] =
+                    state(before.iter().all(|it| (&it.file, it.status) != (&row.file, row.status)));
+            }
+            results.push(result);
         }
         let notes = self.verdict.notes.iter().map(|note| {
             let level = match note.tone {
@@ -99,17 +139,17 @@ impl Report<'_> {
             };
             json!({"level": level, "message": message(&note.text)})
         });
-        let mut hunts = self.sections.iter().flat_map(|it| &it.searches).map(|it| it.hunt);
-        let whole = hunts.all(|it| it.tested() > 0 && it.missing.is_empty() && it.faults.is_empty())
-            && self.skipped.iter().all(|it| !it.failed);
+        let Verdict { kind, exit, remarks, .. } = &self.outcome;
+        let whole =
+            *exit != 2 && remarks.iter().all(|it| !matches!(it.weight, Weight::Trouble | Weight::Shortfall));
         let sarif = json!({
             "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
             "version": "2.1.0",
             "runs": [{
                 "tool": {"driver": {"name": "Soundstep", "version": TOOL, "rules": rules}},
-                "invocations": [{"executionSuccessful": whole, "toolExecutionNotifications": notes.collect::<Vec<_>>()}],
+                "invocations": [{"executionSuccessful": whole, "exitCode": exit, "toolExecutionNotifications": notes.collect::<Vec<_>>()}],
                 "results": results,
-                "properties": {"verdict": self.verdict.headline},
+                "properties": {"verdict": self.verdict.headline, "kind": kind},
             }],
         });
         format!("{sarif:#}\n")

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+pub use soundstep_harness::words::{count, date, duration, grouped, list};
+
 /// Whether a terminal, an XML parser or a browser would obey or refuse the character, and not show it.
 fn unprintable(c: char) -> bool {
     let layout = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -34,45 +36,6 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
         return text.to_owned();
     }
     text.chars().take(most.saturating_sub(1)).chain(['…']).collect()
-}
-
-/// The number with commas between its thousands.
-pub fn grouped(number: u64) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
-    }
-}
-
-/// "1 case" or "2,000 cases". Give an irregular noun as "property|properties".
-pub fn count(number: u64, noun: &str) -> String {
-    let noun = match (noun.split_once('|'), number) {
-        (Some((one, _)), 1) => one.to_owned(),
-        (Some((_, many)), _) => many.to_owned(),
-        (None, 1) => noun.to_owned(),
-        (None, _) => format!("{noun}s"),
-    };
-    format!("{} {noun}", grouped(number))
-}
-
-/// A length of time, in the largest unit that suits it.
-pub(crate) fn duration(seconds: f64) -> String {
-    match seconds {
-        ..0.9995 => format!("{:.0} ms", seconds * 1000.0),
-        ..120.0 => format!("{seconds:.1} s"),
-        ..7200.0 => format!("{:.0} min", seconds / 60.0),
-        _ => format!("{:.1} h", seconds / 3600.0),
-    }
-}
-
-/// The first few names, and how many more there are.
-pub(crate) fn list<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
-    let mut names = names.into_iter();
-    let first: Vec<_> = names.by_ref().take(6).map(|name| name.as_ref().to_owned()).collect();
-    match names.count() {
-        0 => first.join(", "),
-        more => format!("{} and {more} more", first.join(", ")),
-    }
 }
 
 /// The name that a variant has in JSON.

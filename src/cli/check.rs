@@ -27,7 +27,10 @@ impl Args {
     fn check(&self, context: &Context, file: &Path) -> Result<Exit, Error> {
         let input = Input::open(context, file, RulesFrom::Flags, &RunFlags::default())?;
         input.mention_header();
-        match input.program.clone().and_then(|program| input.subject.engine().check(&program, &input.rules)) {
+        let checked =
+            input.program.clone().and_then(|program| input.subject.engine().check(&program, &input.rules));
+        input.all_declared()?;
+        match checked {
             Err(rejection) => return input.reject(&rejection, self.format),
             Ok(()) if self.format == Format::Json => output::json(&input.object("ok"))?,
             Ok(()) => say!("{}: ok", output::printable(&input.name)),

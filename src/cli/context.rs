@@ -135,7 +135,7 @@ impl Context {
 
     /// A flag that Ctrl-C and SIGTERM set from now on, in place of ending the process. A second
     /// Ctrl-C does end it.
-    pub fn interrupt(&self) -> &AtomicBool {
+    pub fn interrupt(&self) -> &Arc<AtomicBool> {
         self.interrupt.get_or_init(|| {
             let flag = Arc::new(AtomicBool::new(false));
             // Without a handler a signal is still safe: it is then as a kill, which `--resume` survives.
@@ -145,6 +145,11 @@ impl Context {
             }
             flag
         })
+    }
+
+    /// Whether this process takes over the run of one that a stack overflow ended.
+    pub fn restarted(&self) -> bool {
+        soundstep_harness::trail::followed()
     }
 
     /// Whether such a signal has come.

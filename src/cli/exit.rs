@@ -3,6 +3,7 @@
 use std::fmt;
 
 use soundstep_harness::results::Outcome;
+use soundstep_harness::verdict::Verdict;
 
 /// The exit code. Where several apply, the greatest in this order is given.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +22,13 @@ pub enum Exit {
 }
 
 impl Exit {
+    pub fn of(verdict: &Verdict) -> Self {
+        [Self::Fine, Self::Violation]
+            .into_iter()
+            .find(|it| it.code() == verdict.exit)
+            .unwrap_or(Self::Trouble)
+    }
+
     pub fn code(self) -> u8 {
         match self {
             Self::Fine => 0,

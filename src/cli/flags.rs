@@ -39,6 +39,11 @@ pub fn count(text: &str) -> Result<u64, String> {
     number.ok_or_else(|| "expected a whole number, such as 5000".to_owned())
 }
 
+/// Reads a number of cases that must not be zero.
+pub fn some_cases(text: &str) -> Result<u64, String> {
+    Some(count(text)?).filter(|&it| it > 0).ok_or_else(|| "a hunt of no cases tests nothing".to_owned())
+}
+
 fn fuel(text: &str) -> Result<u64, String> {
     Some(count(text)?).filter(|&it| it > 0).ok_or_else(|| "a case with no step tests nothing".to_owned())
 }
@@ -66,7 +71,7 @@ pub fn checks() -> impl TypedValueParser<Value = Checks> {
 /// A seed that no earlier run is likely to have had, and short enough to type.
 pub fn fresh_seed() -> u64 {
     use std::hash::{BuildHasher, RandomState};
-    RandomState::new().hash_one(()) % 1_000_000_000
+    super::watch::seed().unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000_000)
 }
 
 /// Locks the folder that `--out` names. If there is no `--out` and another run has the default

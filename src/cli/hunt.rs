@@ -1,15 +1,19 @@
 //! `soundstep hunt`.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::Duration;
 
 use soundstep_harness::Subject;
-use soundstep_harness::results::{Budget, Driver, Folder, Hunt, Results, Shard, Status};
+use soundstep_harness::results::{Agenda, Budget, Folder, Hunt, Results, Shard, Stage, Status, Task, Work};
 use soundstep_harness::search::{self, Search, SearchError, Surroundings, Until};
+use soundstep_harness::verdict::Verdict;
 
 use super::flags::{self, DEFAULT_OUT, Format, SearchFlags};
 use super::output::Progress;
-use super::{Context, Error, Exit, output, report, summary};
+use super::session::{self, Session};
+use super::{Context, Error, Exit, output, summary};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
@@ -33,9 +37,18 @@ pub struct Args {
     /// Run only share I of N, from 0; without --seed, the seed is 0
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Go on from the last checkpoint in the result folder, if it has one
+    /// Go on with the result folder's plan, if it has one; with --time, for that much more
     #[arg(long)]
     resume: bool,
+    /// As --resume, but --time counts what has already run
+    #[arg(long)]
+    finish: bool,
+    /// Check the flags and record the plan, but run no case
+    #[arg(long)]
+    plan_only: bool,
+    /// Exit 2 if the verdict has any reservation
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     flags: SearchFlags,
     /// Text, or one JSON object a calculus
@@ -43,8 +56,18 @@ pub struct Args {
     format: Format,
 }
 
+/// One calculus's part of a hunt.
+struct Leg<'c> {
+    subject: &'c Subject,
+    /// With the budget that is left.
+    search: Search,
+    /// With all of its budget.
+    task: Task,
+}
+
 impl Args {
-    pub fn run(self, context: &Context) -> Result<Exit, Error> {
+    pub fn run(mut self, context: &Context) -> Result<Exit, Error> {
+        self.resume |= self.finish;
         let out = self.flags.out.as_deref().or(self.resume.then_some(Path::new(DEFAULT_OUT)));
         let subjects = self.subjects(context, out)?;
         // Shards must agree on their seed, and have no way to agree on a new one.
@@ -53,75 +76,144 @@ impl Args {
         let searches = searches.collect::<Result<Vec<_>, _>>()?;
         context.interrupt();
         let folder = flags::open_out(out)?;
-        report::after(context, &folder, || {
-            let mut exit = Exit::Fine;
-            let mut rest = subjects.iter().zip(searches);
-            for (subject, search) in rest.by_ref() {
-                let search = self.complete(search, subject, &folder, subjects.len())?;
-                let hunt = hunt(context, subject, &search, &folder)?;
-                print(&hunt, self.format)?;
-                exit = exit.max(verdict(&hunt));
+        if context.restarted() {
+            (self.resume, self.cases, self.time) = (true, None, None);
+        }
+        let before = Some(session::tidy(&folder)?).filter(|_| self.resume).unwrap_or_default();
+        let legs = subjects
+            .iter()
+            .zip(searches)
+            .map(|(subject, search)| self.leg(subject, search, &before, subjects.len()));
+        let legs = legs.collect::<Result<Vec<_>, _>>()?;
+        let tasks: Vec<_> = legs.iter().map(|it| it.task.clone()).collect();
+        let (agenda, fresh) = (self.agenda(&tasks, before), if self.resume { &[] } else { &tasks[..] });
+        let mut session = Session::begin(context, &folder, agenda, fresh, None)?;
+        if self.plan_only {
+            tasks.iter().for_each(|task| note!("Planned {task}, with seed {}.", task.seed));
+            return Ok(Exit::Fine);
+        }
+        let strict = session.agenda().strict;
+        let worked = session::attempt(|| {
+            for Leg { subject, search, task } in legs {
+                if session.already(Work::Hunt, &task.calculus) {
+                    continue;
+                }
+                let hunt = hunt(context, subject, &Search { strict, ..search }, &folder)?;
+                print(&hunt, self.format, &mut session)?;
+                session.mark(Stage::Ended, |it| it.same(&task))?;
                 if hunt.status == Status::StoppedAtFirst || context.interrupted() {
                     break;
                 }
             }
-            rest.for_each(|(subject, _)| note!("note: it stopped before {}", subject.info().name));
-            Ok(exit)
-        })
+            Ok(())
+        });
+        session.close(worked, self.format)
     }
 
-    /// The calculi to hunt. A resume that names none takes those that the folder has.
+    /// The calculi to hunt. A resume that names none takes those of the folder's plan.
     fn subjects<'c>(&self, context: &'c Context, out: Option<&Path>) -> Result<Vec<&'c Subject>, Error> {
         let unnamed = self.resume && self.name.is_none() && context.common.calculus.is_none();
-        let saved = out.filter(|_| unnamed).and_then(|out| Results::read(out).ok()).unwrap_or_default().hunts;
-        let begun = |subject: &&Subject| {
-            saved.iter().any(|it| it.driver == Driver::Hunt && it.calculus == subject.info().name)
-        };
-        let begun: Vec<_> = context.subjects.iter().filter(begun).collect();
-        if begun.is_empty() { self.flags.subjects(context, self.name.as_deref()) } else { Ok(begun) }
+        let plan = out.filter(|_| unnamed).and_then(|out| Results::read(out).ok()).unwrap_or_default().plan();
+        let planned: Vec<_> =
+            context.subjects.iter().filter(|it| plan.task(Work::Hunt, it.info().name).is_some()).collect();
+        if planned.is_empty() { self.flags.subjects(context, self.name.as_deref()) } else { Ok(planned) }
     }
 
-    /// Gives the search its budget: one of `shares` equal parts, or what is left of a resumed hunt's.
-    fn complete(
-        &self,
-        search: Search,
-        subject: &Subject,
-        folder: &Folder,
-        shares: usize,
-    ) -> Result<Search, Error> {
-        let saved =
-            self.resume.then(|| folder.read_hunt(Driver::Hunt, subject.info().name)).transpose()?.flatten();
-        if self.resume && saved.is_none() {
-            note!(
-                "note: {} has no hunt of {} to resume, so one begins",
-                folder.path().display(),
-                subject.info().name
-            );
+    /// The plan of these tasks. A resume of part of a plan keeps the rest of it.
+    fn agenda(&self, tasks: &[Task], before: Results) -> Agenda {
+        let within = |plan: &Agenda| tasks.iter().all(|it| plan.task(Work::Hunt, &it.calculus).is_some());
+        let mut agenda = before.agenda.filter(within).unwrap_or_else(|| Agenda::new(Vec::new()));
+        for task in tasks {
+            let over = |it: &Task| it.is(Work::Hunt, &task.calculus) && it.stage == Stage::Ended;
+            agenda.tasks.retain(|it| !it.same(task) && !over(it));
+            agenda.tasks.push(task.clone());
         }
-        let share = |time: Duration| time.as_secs_f64() / shares as f64;
-        let budget = match (&saved, self.cases, self.time) {
-            (Some(saved), None, None) => Budget {
-                seconds: saved.budget.seconds.map(|it| (it - saved.seconds).max(0.0)),
-                ..saved.budget
-            },
-            (None, None, None) => Budget { cases: None, seconds: Some(share(DEFAULT_TIME)) },
-            (_, cases, time) => Budget { cases, seconds: time.map(share) },
+        Agenda { strict: agenda.strict || self.strict, ..agenda }
+    }
+
+    /// Gives the search one of `shares` equal parts of the time, and checks that it can go on from `before`.
+    fn leg<'c>(
+        &self,
+        subject: &'c Subject,
+        search: Search,
+        before: &Results,
+        shares: usize,
+    ) -> Result<Leg<'c>, Error> {
+        let name = subject.info().name;
+        let (saved, planned) =
+            (before.hunt(Work::Hunt, name), before.agenda.as_ref().and_then(|it| it.task(Work::Hunt, name)));
+        if self.resume && !self.finish && saved.is_none() && planned.is_none() {
+            note!("note: the folder has no hunt of {name} to resume, so one begins");
+        }
+        let (share, spent) =
+            (|time: Duration| time.as_secs_f64() / shares as f64, saved.map_or(0.0, |it| it.seconds));
+        let budget = match (self.cases, self.time) {
+            (None, None) => {
+                let unmet =
+                    planned.filter(|it| it.stage == Stage::Planned || saved.is_none()).map(|it| it.budget);
+                unmet
+                    .or(saved.map(|it| it.budget))
+                    .unwrap_or(Budget { cases: None, seconds: Some(share(DEFAULT_TIME)) })
+            }
+            (cases, time) => {
+                Budget { cases, seconds: time.map(|it| share(it) + if self.finish { 0.0 } else { spent }) }
+            }
         };
-        Ok(Search {
-            seed: self.flags.seed.or(saved.map(|it| it.seed)).unwrap_or(search.seed),
+        let search = Search {
+            seed: self
+                .flags
+                .seed
+                .or(saved.map(|it| it.seed))
+                .or(planned.map(|it| it.seed))
+                .unwrap_or(search.seed),
             budget,
             until: if self.stop_at_first { Until::Finding } else { Until::Spent },
             shard: self.shard,
             resume: self.resume,
             ..search
-        })
+        };
+        let task = search.task(Work::Hunt, subject);
+        search::prepare(subject, &search, saved)?;
+        planned
+            .filter(|_| saved.is_none())
+            .map_or(Ok(()), |planned| search::planned_alike(planned, &task))?;
+        // A hunt ends at the last batch before its time is up, so one that is complete has a little left.
+        let complete = saved.filter(|it| it.status == Status::Complete && it.budget.cases == budget.cases);
+        let over =
+            |seconds: f64| complete.and_then(|it| it.budget.seconds).is_some_and(|it| it + 1e-6 >= seconds);
+        let left = budget.seconds.map(|it| if over(it) { 0.0 } else { (it - spent).max(0.0) });
+        Ok(Leg { subject, task, search: Search { budget: Budget { seconds: left, ..budget }, ..search } })
+    }
+}
+
+/// Tells of each finding and fault on standard error, once, as it is made.
+#[derive(Default)]
+pub struct Herald(RefCell<BTreeSet<String>>);
+
+impl Herald {
+    pub fn tell(&self, hunt: &Hunt, bar: &Progress) {
+        let findings = hunt.findings.iter().map(|it| {
+            (
+                format!("{:?}", it.bug()),
+                format!("found a counterexample to {} in case {}. {}", it.cause, it.case, it.remedy()),
+            )
+        });
+        let faults =
+            hunt.faults.iter().map(|it| (format!("{:?} {}", it.kind, it.place), summary::fault_title(it)));
+        for (_, line) in findings.chain(faults).filter(|(key, _)| self.0.borrow_mut().insert(key.clone())) {
+            bar.around(|| note!("{}: {}", hunt.calculus, output::printable(&line)));
+        }
     }
 }
 
 /// Hunts into `folder` with a progress bar, until the search ends or a signal comes.
 pub fn hunt(context: &Context, subject: &Subject, search: &Search, folder: &Folder) -> Result<Hunt, Error> {
-    let bar = Progress::new(subject.info().name);
+    if !context.restarted() {
+        note!("Hunting {} under the {}, with seed {}.", subject.info().name, search.rules, search.seed);
+    }
+    let (bar, herald) = (Progress::new(subject.info().name), Herald::default());
     let progress = |hunt: &Hunt| {
+        herald.tell(hunt, &bar);
         let cases =
             hunt.budget.cases.map(|it| hunt.cases as f64 / hunt.shard.unwrap_or_default().share(it) as f64);
         let time = hunt.budget.seconds.map(|it| hunt.seconds / it);
@@ -136,36 +228,18 @@ pub fn hunt(context: &Context, subject: &Subject, search: &Search, folder: &Fold
     };
     search::hunt(subject, search, &around).map_err(|error| {
         if let SearchError::Unsaved { hunt, .. } = &error {
-            bar.around(|| note!("{}", summary::hunt(hunt)));
+            bar.around(|| note!("{}", summary::counts(hunt)));
         }
         error.into()
     })
 }
 
 /// Prints the record of a hunt.
-pub fn print(hunt: &Hunt, format: Format) -> Result<(), Error> {
+pub fn print(hunt: &Hunt, format: Format, session: &mut Session<'_>) -> Result<(), Error> {
+    session.shown(Verdict::of_hunt(hunt));
     match format {
         Format::Text => say!("{}", summary::hunt(hunt)),
-        Format::Json => {
-            output::json(hunt)?;
-            if verdict(hunt) == Exit::Trouble || !hunt.missing.is_empty() {
-                note!("error: {}: {}", hunt.calculus, summary::verdict(hunt));
-            }
-        }
+        Format::Json => output::json(&hunt.judged())?,
     }
     Ok(())
-}
-
-/// The exit code for the record of a hunt.
-pub fn verdict(hunt: &Hunt) -> Exit {
-    if !hunt.findings.is_empty() {
-        Exit::Violation
-    } else if !hunt.faults.is_empty()
-        || !hunt.missing.is_empty()
-        || (hunt.tested() == 0 && hunt.texts_only().is_none())
-    {
-        Exit::Trouble
-    } else {
-        Exit::Fine
-    }
 }

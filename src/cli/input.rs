@@ -103,6 +103,7 @@ impl<'c> Input<'c> {
             lemmas: flags.lemmas || recorded.lemmas,
             choices: flags.choices.clone().map_or(recorded.choices, Choices::Given),
             settings,
+            ..recorded
         };
         let rules = subject.rules(&set);
         subject.engine().ready(&Run::new(&rules, conditions.plan())).map_err(Error::new)?;
@@ -133,6 +134,16 @@ impl<'c> Input<'c> {
         let (rules, failure) = same.unwrap_or((self.set.clone(), failure));
         let origin = self.entry.header.as_ref().and_then(|it| it.origin.clone());
         Specimen { program, origin, rules, conditions, failure }
+    }
+
+    /// Fails if the calculus used something that it never added to its catalogue.
+    pub fn all_declared(&self) -> Result<(), Error> {
+        let ids = self.rules.undeclared();
+        if ids.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::new(soundstep_harness::rules::undeclared_message(ids)))
+        }
     }
 
     /// Tells the user if the rules in use are not those that the file's header records.

@@ -65,14 +65,23 @@ impl Args {
             }
             results => results?,
         };
-        let rows = || results.mutants.iter().flat_map(|it| &it.rows);
+        let rows = || results.mutants.iter().chain(&results.earlier_mutants).flat_map(|it| &it.rows);
         let hunted = results.hunts.iter().chain(&results.earlier).flat_map(|it| &it.findings);
         let mut findings: Vec<_> = hunted.chain(rows().flat_map(|it| &it.findings)).collect();
         // Only the first for each bug is kept.
         findings.sort_by_key(|it| (!it.minimised, it.source.len()));
         let kills = rows().filter(|_| self.mutants).filter_map(|it| it.file.as_ref().zip(it.source.as_ref()));
         let all = findings.into_iter().map(|it| (&it.file, &it.source)).chain(kills);
-        Ok(all.map(|(file, source)| (file.clone(), Entry::new(source.clone()).map_err(Into::into))).collect())
+        let mut all: Vec<_> = all
+            .map(|(file, source)| (file.clone(), Entry::new(source.clone()).map_err(Into::into)))
+            .collect();
+        results.damaged.iter().for_each(|it| note!("warning: {}", output::printable(&it.problem)));
+        // A record that is damaged, or that a kill kept from being written, leaves its findings' files.
+        let loose = Some(path.join("findings")).filter(|it| it.is_dir());
+        let loose = loose.map(|it| corpus::entries(&context.subjects, &it)).transpose()?.unwrap_or_default();
+        let loose: Vec<_> = loose.into_iter().filter(|file| all.iter().all(|(it, _)| it != file)).collect();
+        all.extend(loose.into_iter().map(|file| (file.clone(), Entry::read(&file))));
+        Ok(all)
     }
 
     fn print(&self, file: &Path, new: Option<&Path>) -> Result<(), Error> {

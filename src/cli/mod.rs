@@ -17,13 +17,16 @@ mod keep;
 mod merge;
 mod mutants;
 mod nightly;
+mod published;
 mod replay;
 mod report;
 mod rules;
 mod run;
+mod session;
 mod shrink;
 pub(crate) mod summary;
 mod trace;
+mod watch;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -44,7 +47,7 @@ Exit codes:
   0  nothing wrong
   1  a property was violated, a corpus entry changed its result, or a mutant survived
   2  bad usage, an unreadable file, a passed limit, a hunt that tested nothing, an undecided run,
-     a missing shard, or a fault
+     a run that was cut short, a missing shard, a fault, or with --strict a reservation
   3  the program was rejected: syntax or typing
   4  the run ended in one of the calculus's own errors, or out of fuel";
 
@@ -140,6 +143,17 @@ fn parse(subjects: Vec<Subject>, arguments: Vec<OsString>) -> Result<(Command, C
 
 /// Runs the command line `arguments`, of which the first is the binary, and gives its exit code.
 pub fn run_command(subjects: Vec<Subject>, arguments: Vec<OsString>) -> u8 {
+    run_line(subjects, arguments, false)
+}
+
+/// The same for this process's own command line, whose searches then outlive a stack overflow.
+pub fn run_watched(subjects: Vec<Subject>, arguments: Vec<OsString>) -> u8 {
+    // The watcher needs standard input for itself.
+    let watched = arguments.iter().all(|it| it != "-");
+    run_line(subjects, arguments, watched)
+}
+
+fn run_line(subjects: Vec<Subject>, arguments: Vec<OsString>, watched: bool) -> u8 {
     let (command, context) = match parse(subjects, arguments) {
         Ok(parsed) => parsed,
         Err(error) => {
@@ -148,10 +162,26 @@ pub fn run_command(subjects: Vec<Subject>, arguments: Vec<OsString>) -> u8 {
             return if error.use_stderr() { Exit::Trouble } else { Exit::Fine }.code();
         }
     };
+    if watched
+        && matches!(
+            command,
+            Command::Hunt(_) | Command::Mutants(_) | Command::Nightly(_) | Command::Replay(_)
+        )
+    {
+        let ended = match watch::seed() {
+            None => watch::watch(&context),
+            Some(_) => watch::obey(&context).err().map(Err),
+        };
+        if let Some(ended) = ended {
+            return ended.unwrap_or_else(|error| error.report().code());
+        }
+    }
     let result = limits::with_stack(|| guard::catch(|| command.run(&context)));
     let result =
         result.map_err(|error| Error::new(format!("cannot start a thread: {error}"))).and_then(|caught| {
-            let exit = caught.map_err(|panic| Error::new(format!("a fault in Soundstep: it {panic}")))??;
+            let exit = caught.map_err(|panic| {
+                Error::new(format!("a fault in {}: it {panic}", guard::culprit(&panic.place)))
+            })??;
             output::finish().map(|()| exit)
         });
     result.unwrap_or_else(Error::report).code()

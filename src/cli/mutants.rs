@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use soundstep_harness::Subject;
-use soundstep_harness::results::{Budget, Folder, MutantRow, Mutants};
+use soundstep_harness::results::{Budget, Folder, MutantRow, Mutants, Stage, Work};
 use soundstep_harness::search::{Search, Surroundings};
 
 use super::flags::{self, Format, SearchFlags};
 use super::output::Progress;
-use super::{Context, Error, Exit, output, report, summary};
+use super::session::{self, Session};
+use super::{Context, Error, Exit, output, summary};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(2);
 
@@ -24,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "TIME", value_parser = flags::duration)]
     time_each: Option<Duration>,
     /// Give up on a mutant after this many cases
-    #[arg(long, value_name = "N", value_parser = flags::count)]
+    #[arg(long, value_name = "N", value_parser = flags::some_cases)]
     cases_each: Option<u64>,
     #[command(flatten)]
     flags: SearchFlags,
@@ -42,19 +43,31 @@ impl Args {
         let searches = searches.collect::<Result<Vec<_>, _>>()?;
         context.interrupt();
         let folder = flags::open_out(self.flags.out.as_deref())?;
-        report::after(context, &folder, || {
-            let mut exit = Exit::Fine;
-            for (subject, search) in subjects.iter().zip(searches).take_while(|_| !context.interrupted()) {
-                let table =
-                    mutants(context, subject, &Search { budget, ..search }, &folder, Some(self.format))?;
+        let searches: Vec<_> =
+            searches.into_iter().map(|it| Search { budget, resume: context.restarted(), ..it }).collect();
+        let tasks =
+            subjects.iter().zip(&searches).map(|(subject, search)| search.task(Work::Mutants, subject));
+        let mut session = Session::add(context, &folder, tasks.collect())?;
+        let worked = session::attempt(|| {
+            for (subject, search) in subjects.iter().zip(&searches).take_while(|_| !context.interrupted()) {
+                let name = subject.info().name;
+                if session.already(Work::Mutants, name) {
+                    continue;
+                }
+                if !context.restarted() {
+                    note!("Hunting under each mutant of {name}, with seed {}.", search.seed);
+                }
+                let table = mutants(context, subject, search, &folder, Some(self.format))?;
                 match self.format {
                     Format::Text => say!("{}", closing(&table)),
                     Format::Json => note!("{}", closing(&table)),
                 }
-                exit = exit.max(verdict(&table));
+                session.mark(Stage::Ended, |it| it.is(Work::Mutants, name))?;
             }
-            Ok(exit)
-        })
+            Ok(())
+        });
+        // The table is the result, so what the verdict adds to it goes to standard error.
+        session.close(worked, Format::Json)
     }
 }
 
@@ -101,7 +114,8 @@ fn median<T: Copy + PartialOrd>(mut values: Vec<T>) -> Option<T> {
 pub fn closing(table: &Mutants) -> String {
     let count = |test: fn(&MutantRow) -> bool| table.rows.iter().filter(|it| test(it)).count();
     let (killed, survived) = (count(|it| it.killed), count(MutantRow::survived));
-    let (harmless, untried) = (table.rows.len() - killed - survived, table.total - table.rows.len());
+    let (harmless, untried) =
+        (table.rows.len() - killed - survived, table.total.saturating_sub(table.rows.len()));
     let others: BTreeMap<_, _> =
         table.rows.iter().flat_map(|it| &it.findings).map(|it| (it.bug(), it)).collect();
     let mut lines: Vec<_> =
@@ -124,18 +138,4 @@ pub fn closing(table: &Mutants) -> String {
     lines.extend((untried > 0).then(|| format!("It was cut short, with {untried} not tried.")));
     lines.extend((total == 0).then(|| "error: this calculus has no mutants.".to_owned()));
     lines.join("\n")
-}
-
-/// The exit code for a mutant table.
-pub fn verdict(table: &Mutants) -> Exit {
-    let any = |test: fn(&MutantRow) -> bool| table.rows.iter().any(test);
-    if table.rows.is_empty() || any(|it| it.wrongly_harmless() || !it.faults.is_empty()) {
-        Exit::Trouble
-    } else if any(|it| it.survived() || !it.findings.is_empty()) {
-        Exit::Violation
-    } else if table.rows.len() < table.total {
-        Exit::Trouble
-    } else {
-        Exit::Fine
-    }
 }

@@ -6,50 +6,33 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use serde_json::json;
+use soundstep_harness::Subject;
 use soundstep_harness::corpus::Overrides;
+use soundstep_harness::guard::Stopwatch;
 use soundstep_harness::results::{
-    self, Budget, Driver, Folder, MutantRow, Night, Results, RuleNames, Skipped,
+    self, Agenda, Budget, Folder, Night, RuleNames, Skipped, Stage, Task, Work,
 };
 use soundstep_harness::search::{Search, Surroundings, shell_command};
-use soundstep_harness::{Subject, guard};
+use soundstep_harness::verdict::Verdict;
 use soundstep_reports::text::visible;
 use soundstep_reports::{Baseline, Report};
 
 use super::flags::{self, Format};
 use super::fuzz::{self, Project, SharedFlags};
 use super::replay::DEFAULT_CORPUS;
-use super::{Context, Error, Exit, hunt, mutants, output, replay, report, summary};
+use super::session::{self, Session};
+use super::{Context, Error, Exit, hunt, mutants, output, published, replay, report, summary};
 
 /// The least and the most seconds for one mutant. With less, a survivor would mean little.
 const EACH_MUTANT: [f64; 2] = [2.0, 600.0];
+const INTERRUPTED: &str = "the night was interrupted";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Part {
-    Replay,
-    Hunt,
-    Mutants,
-    Fuzz,
-}
-
-impl Part {
-    const ALL: [Self; 4] = [Self::Replay, Self::Hunt, Self::Mutants, Self::Fuzz];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Replay => "replay",
-            Self::Hunt => "hunt",
-            Self::Mutants => "mutants",
-            Self::Fuzz => "fuzz",
-        }
-    }
-
-    /// Its share of the night, against the other parts. The replay takes what it needs.
-    fn weight(self) -> u32 {
-        match self {
-            Self::Replay => 0,
-            Self::Hunt => 2,
-            Self::Mutants | Self::Fuzz => 1,
-        }
+/// A part's share of the night, against the other parts. The replay takes what it needs.
+fn weight(part: Work) -> u32 {
+    match part {
+        Work::Replay => 0,
+        Work::Hunt => 2,
+        Work::Mutants | Work::Fuzz => 1,
     }
 }
 
@@ -70,8 +53,11 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
     /// Leave out this part; it may be given more than once
-    #[arg(long, value_name = "PART", value_delimiter = ',')]
-    skip: Vec<Part>,
+    #[arg(long, value_name = "PART", value_delimiter = ',', value_parser = flags::named(Work::ALL, Work::name))]
+    skip: Vec<Work>,
+    /// Exit 2 if the verdict has any reservation
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     shared: SharedFlags,
     /// Text, or one JSON object at the end
@@ -83,7 +69,7 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let all = context.common.calculus.is_none().then_some("all");
         let searches = self.shared.searches(context, self.name.as_deref().or(all))?;
-        if Part::ALL.iter().all(|part| self.skip.contains(part)) {
+        if self.parts().is_empty() {
             return Err(Error::new("--skip leaves nothing to do"));
         }
         if let Some(corpus) = self.corpus.as_ref().filter(|it| !it.exists()) {
@@ -92,12 +78,57 @@ impl Args {
         let baseline = report::baseline(self.baseline.as_deref())?;
         context.interrupt();
         let folder = flags::open_out(self.shared.out.as_deref())?;
+        let before = session::tidy(&folder)?;
         let (format, tool, command) =
             (results::FORMAT, results::TOOL.to_owned(), self.command(context, &searches)?);
-        let record = Night { format, tool, command, ..Night::default() };
-        let (began, exit) = (Instant::now(), Exit::Fine);
-        Shift { args: &self, context, searches: &searches, folder: &folder, baseline, record, began, exit }
-            .work()
+        let record = before.night.filter(|_| context.restarted()).unwrap_or(Night {
+            format,
+            tool,
+            command,
+            ..Night::default()
+        });
+        let tasks = self.tasks(&searches);
+        let agenda = Agenda { strict: self.strict, night: true, ..Agenda::new(tasks.clone()) };
+        let session = Session::begin(context, &folder, agenda, &tasks, Some(&record))?;
+        let spent =
+            if context.restarted() { results::now().saturating_sub(session.agenda().started) } else { 0 };
+        let (began, time) = (Instant::now(), self.time.saturating_sub(Duration::from_secs(spent)));
+        Shift {
+            args: &self,
+            context,
+            searches: &searches,
+            folder: &folder,
+            session,
+            baseline,
+            record,
+            began,
+            time,
+        }
+        .work()
+    }
+
+    fn parts(&self) -> Vec<Work> {
+        Work::ALL.iter().copied().filter(|part| !self.skip.contains(part)).collect()
+    }
+
+    /// The time of one part, if the others take all of theirs.
+    fn share(&self, part: Work) -> Duration {
+        self.time / self.parts().into_iter().map(weight).sum::<u32>().max(1) * weight(part)
+    }
+
+    fn tasks(&self, searches: &[(&Subject, Search)]) -> Vec<Task> {
+        let of_part = |part: Work| {
+            if part == Work::Replay {
+                return vec![Task::new(part, "")];
+            }
+            let budget = seconds(self.share(part).as_secs_f64() / searches.len() as f64);
+            let able = searches
+                .iter()
+                .filter(|(it, _)| part != Work::Mutants || it.catalogue().mutants().next().is_some());
+            able.map(|(it, search)| Task { budget, lenient: part == Work::Mutants, ..search.task(part, it) })
+                .collect()
+        };
+        self.parts().into_iter().flat_map(of_part).collect()
     }
 
     fn command(&self, context: &Context, searches: &[(&Subject, Search)]) -> Result<String, Error> {
@@ -121,39 +152,30 @@ struct Shift<'a> {
     context: &'a Context,
     searches: &'a [(&'a Subject, Search)],
     folder: &'a Folder,
+    session: Session<'a>,
     baseline: Option<Baseline>,
     record: Night,
     began: Instant,
-    /// The verdict of what only this process knows: the parts that failed.
-    exit: Exit,
+    /// What was left of the night when it `began`.
+    time: Duration,
 }
 
 impl Shift<'_> {
     fn work(mut self) -> Result<Exit, Error> {
-        let parts: Vec<_> = Part::ALL.into_iter().filter(|part| !self.args.skip.contains(part)).collect();
-        // What an earlier night left must not pass for the work of a part that cannot run tonight.
-        for calculus in self.searches.iter().map(|(subject, _)| subject.info().name) {
-            parts.iter().try_for_each(|part| match part {
-                Part::Replay => self.folder.retire_replay(),
-                Part::Hunt => self.folder.retire_hunt(Driver::Hunt, calculus),
-                Part::Mutants => self.folder.retire_mutants(calculus),
-                Part::Fuzz => self.folder.retire_hunt(Driver::Fuzz, calculus),
-            })?;
-        }
-        self.publish()?;
-        let hunts = parts.contains(&Part::Hunt);
-        let whole = parts.iter().map(|it| it.weight()).sum::<u32>().max(1);
-        for part in Part::ALL {
+        let parts = self.args.parts();
+        self.publish();
+        let hunts = parts.contains(&Work::Hunt);
+        for &part in Work::ALL {
             let last = !hunts && parts.last() == Some(&part);
-            let time =
-                if last { self.left() } else { self.left().min(self.args.time / whole * part.weight()) };
+            let time = if last { self.left() } else { self.left().min(self.args.share(part)) };
             match part {
-                _ if !parts.contains(&part) => self.skip(part.name(), "--skip asked for it"),
-                _ if self.context.interrupted() => self.skip(part.name(), "the night was interrupted"),
-                Part::Replay => self.replay(),
-                Part::Hunt => self.hunt(time, false),
-                Part::Mutants => self.mutants(time),
-                Part::Fuzz => self.fuzz(time),
+                _ if !parts.contains(&part) => self.skip(part, None, "--skip asked for it"),
+                _ if self.context.interrupted() => self.skip(part, None, INTERRUPTED),
+                Work::Replay if self.session.already(part, "") => {}
+                Work::Replay => self.replay(),
+                Work::Hunt => self.hunt(time, false),
+                Work::Mutants => self.mutants(time),
+                Work::Fuzz => self.fuzz(time),
             }
         }
         if hunts && !self.left().is_zero() {
@@ -164,19 +186,44 @@ impl Shift<'_> {
     }
 
     fn left(&self) -> Duration {
-        self.args.time.saturating_sub(self.began.elapsed())
+        self.time.saturating_sub(self.began.elapsed())
     }
 
     /// Brings the night's record and the reports up to date.
-    fn publish(&self) -> Result<Results, Error> {
-        self.folder.write_night(&self.record)?;
-        let results = Results::read(self.folder.path())?;
-        report::write(self.context, self.folder.path(), &results, self.baseline.as_ref())?;
-        Ok(results)
+    fn publish(&mut self) {
+        let published = session::attempt(|| {
+            self.folder.write_night(&self.record)?;
+            published::write(
+                self.context,
+                self.folder.path(),
+                &self.folder.results()?,
+                self.baseline.as_ref(),
+            )
+        });
+        if let Err(error) = published {
+            self.leave_out(Skipped {
+                part: "report".to_owned(),
+                why: error.to_string(),
+                failed: true,
+                planned: true,
+            });
+        }
     }
 
-    fn skip(&mut self, part: &str, why: impl ToString) {
-        self.leave_out(Skipped { part: part.to_owned(), why: why.to_string(), failed: false });
+    fn skip(&mut self, part: Work, calculus: Option<&str>, why: impl ToString) {
+        self.drop_part(part, calculus, why.to_string(), false);
+    }
+
+    /// Records why a part, or one calculus's share of it, did not run to its end.
+    fn drop_part(&mut self, work: Work, calculus: Option<&str>, why: String, failed: bool) {
+        let own = |it: &Task| it.work == work && calculus.is_none_or(|name| it.calculus == name);
+        let (planned, undone) = (self.session.agenda().tasks.iter().any(own), failed || why == INTERRUPTED);
+        let part = [work.name()].into_iter().chain(calculus).collect::<Vec<_>>().join(" ");
+        self.leave_out(Skipped { part, why, failed, planned });
+        if planned && !undone {
+            // The reason must be on the disk before the plan points to it. If a write fails, the task stays undone.
+            let _ = self.folder.write_night(&self.record).map(|()| self.session.mark(Stage::Dropped, own));
+        }
     }
 
     fn leave_out(&mut self, skipped: Skipped) {
@@ -187,39 +234,37 @@ impl Shift<'_> {
     }
 
     /// Notes how a piece of work ended. One that fails does not stop the others.
-    fn attempt(&mut self, part: &str, work: impl FnOnce() -> Result<String, Error>) {
-        match guard::catch(work).unwrap_or_else(|panic| Err(panic.into())) {
-            Ok(line) => note!("{}", visible(&line)),
-            Err(error) => self.fail(part, &error),
+    fn attempt(&mut self, part: Work, calculus: Option<&str>, work: impl FnOnce() -> Result<String, Error>) {
+        let ended = session::attempt(work).and_then(|line| {
+            note!("{}", visible(&line));
+            self.session.mark(Stage::Ended, |it| it.is(part, calculus.unwrap_or_default()))
+        });
+        if let Err(error) = ended {
+            self.drop_part(part, calculus, error.to_string(), true);
         }
-        if let Err(error) = self.publish() {
-            self.fail("report", &error);
-        }
-    }
-
-    fn fail(&mut self, part: &str, error: &Error) {
-        self.exit = Exit::Trouble;
-        self.leave_out(Skipped { part: part.to_owned(), why: error.to_string(), failed: true });
+        self.publish();
     }
 
     /// Does `work` for each calculus, with a share by `weight` of what is left of `time`.
     fn each(
         &mut self,
-        part: Part,
+        part: Work,
         time: Duration,
+        again: bool,
         weight: fn(&Subject) -> usize,
         work: impl Fn(&Subject, Search, Duration) -> Result<String, Error>,
     ) {
         let (began, context) = (Instant::now(), self.context);
         for (at, (subject, search)) in self.searches.iter().enumerate().take_while(|_| !context.interrupted())
         {
-            let name = format!("{} {}", part.name(), subject.info().name);
+            let name = subject.info().name;
             let rest: usize = self.searches[at..].iter().map(|(it, _)| weight(it)).sum();
             match weight(subject) {
-                0 => self.skip(&name, "the calculus has none"),
+                0 => self.skip(part, Some(name), "the calculus has none"),
+                _ if !again && self.session.already(part, name) => {}
                 own => {
                     let share = time.saturating_sub(began.elapsed()) / rest as u32 * own as u32;
-                    self.attempt(&name, || work(subject, search.clone(), share));
+                    self.attempt(part, Some(name), || work(subject, search.clone(), share));
                 }
             }
         }
@@ -228,16 +273,22 @@ impl Shift<'_> {
     fn replay(&mut self) {
         let corpus = self.args.corpus.as_deref().unwrap_or(Path::new(DEFAULT_CORPUS));
         if !corpus.exists() {
-            return self.skip("replay", "there is no folder `corpus` here, and --corpus names no other");
+            return self.skip(
+                Work::Replay,
+                None,
+                "there is no folder `corpus` here, and --corpus names no other",
+            );
         }
         // Each entry is replayed under its own rules, whatever the night hunts under.
         let name = self.args.name.clone().or(self.context.common.calculus.clone());
         let overrides = Overrides { calculus: name.filter(|it| it != "all"), ..Overrides::default() };
         match replay::replay(self.context, &[corpus.to_owned()], &overrides) {
-            Ok(replay) if replay.rows.is_empty() => self.skip("replay", "the corpus has no entry to replay"),
+            Ok(replay) if replay.rows.is_empty() => {
+                self.skip(Work::Replay, None, "the corpus has no entry to replay")
+            }
             replay => {
                 let folder = self.folder;
-                self.attempt("replay", || {
+                self.attempt(Work::Replay, None, || {
                     let replay = replay?;
                     folder.write_replay(&replay)?;
                     Ok(format!("Replayed {}", replay::closing(&replay)))
@@ -246,11 +297,12 @@ impl Shift<'_> {
         }
     }
 
-    fn hunt(&mut self, time: Duration, resume: bool) {
-        let (context, folder) = (self.context, self.folder);
+    fn hunt(&mut self, time: Duration, again: bool) {
+        let (context, folder, resume) = (self.context, self.folder, again || self.context.restarted());
         self.each(
-            Part::Hunt,
+            Work::Hunt,
             time,
+            again,
             |_| 1,
             |subject, search, share| {
                 let record = hunt::hunt(
@@ -259,7 +311,7 @@ impl Shift<'_> {
                     &Search { budget: seconds(share.as_secs_f64()), resume, ..search },
                     folder,
                 )?;
-                Ok(format!("Hunted {}: {}", record.calculus, summary::verdict(&record)))
+                Ok(format!("Hunted {}: {}.", record.calculus, Verdict::of_hunt(&record).headline))
             },
         );
     }
@@ -267,8 +319,9 @@ impl Shift<'_> {
     fn mutants(&mut self, time: Duration) {
         let (context, folder) = (self.context, self.folder);
         self.each(
-            Part::Mutants,
+            Work::Mutants,
             time,
+            false,
             |it| it.catalogue().mutants().count(),
             |subject, search, share| {
                 // Most mutants die at once. The harmless never do, so together they get a quarter of the time.
@@ -278,7 +331,13 @@ impl Shift<'_> {
                 let budget =
                     seconds((share.as_secs_f64() / 8.0).round().clamp(EACH_MUTANT[0], EACH_MUTANT[1]));
                 // They measure the search, so they are planted in rules that have no other mistake.
-                let search = Search { budget, harmless, rules: RuleNames::default(), ..search };
+                let search = Search {
+                    budget,
+                    harmless,
+                    rules: RuleNames::default(),
+                    resume: context.restarted(),
+                    ..search
+                };
                 let table = until(context, share, |over| {
                     let around = Surroundings { folder: Some(folder), interrupt: Some(over), progress: None };
                     soundstep_harness::mutants::mutants(subject, &search, &around, &mut |_| {})
@@ -292,12 +351,13 @@ impl Shift<'_> {
         let (began, context, folder, shared) = (Instant::now(), self.context, self.folder, &self.args.shared);
         let project = match Project::find(shared.fuzz_dir.as_deref()) {
             Ok(project) => project,
-            Err(why) => return self.skip("fuzz", why),
+            Err(why) => return self.skip(Work::Fuzz, None, why),
         };
         match project.build(|| context.interrupted() || began.elapsed() > time * 3 / 4) {
             Ok(Some(targets)) => self.each(
-                Part::Fuzz,
+                Work::Fuzz,
                 time.saturating_sub(began.elapsed()),
+                false,
                 |_| 1,
                 |subject, search, share| {
                     let record = fuzz::fuzz(
@@ -306,47 +366,41 @@ impl Shift<'_> {
                         &shared.fuzzing(&project, &targets, subject, search, share),
                         folder,
                     )?;
-                    Ok(format!("Fuzzed {}: {}", record.calculus, summary::verdict(&record)))
+                    Ok(format!("Fuzzed {}: {}.", record.calculus, Verdict::of_hunt(&record).headline))
                 },
             ),
-            Ok(None) if context.interrupted() => self.skip("fuzz", "the night was interrupted"),
+            Ok(None) if context.interrupted() => self.skip(Work::Fuzz, None, INTERRUPTED),
             Ok(None) => self.skip(
-                "fuzz",
+                Work::Fuzz,
+                None,
                 format!(
                     "the night is too short to build the targets; `{} fuzz` builds them",
                     context.program
                 ),
             ),
-            Err(error) => self.fail("fuzz", &error),
+            Err(error) => self.drop_part(Work::Fuzz, None, error.to_string(), true),
         }
     }
 
     /// Writes the last reports, and prints what they say first.
-    fn close(self) -> Result<Exit, Error> {
-        let (published, results) = (self.publish().map(drop), Results::read(self.folder.path())?);
-        let report = Report::new(&results, self.baseline.as_ref());
-        let rows = || results.mutants.iter().flat_map(|table| &table.rows);
+    fn close(mut self) -> Result<Exit, Error> {
+        let worked = self.folder.write_night(&self.record).map_err(Error::from);
+        let (results, written) = self.session.publish(worked, self.baseline.as_ref())?;
+        let (report, verdict) = (Report::new(&results, self.baseline.as_ref()), Verdict::of(&results));
         let findings = report.counterexamples();
         match self.args.format {
             Format::Text => {
                 findings.into_iter().for_each(|finding| say!("{}", summary::finding(finding)));
-                say!("{}", report.headline());
+                say!("{}", visible(report.headline()));
                 report.notes().for_each(|note| say!("  {}", visible(note)));
             }
             Format::Json => output::json(&json!({
-                "verdict": report.headline(), "notes": report.notes().collect::<Vec<_>>(),
+                "verdict": report.headline(), "kind": verdict.kind, "notes": report.notes().collect::<Vec<_>>(),
                 "findings": serde_json::to_value(findings)?,
                 "finished": self.record.finished, "skipped": self.record.skipped,
             }))?,
         }
-        let written = published
-            .map(|()| report::point_at(self.folder.path()))
-            .map_or_else(Error::report, |()| Exit::Fine);
-        let idle = results.hunts.is_empty() && results.replay.is_none() && rows().next().is_none();
-        let verdicts =
-            results.hunts.iter().map(hunt::verdict).chain(results.replay.iter().map(replay::verdict));
-        let verdicts = verdicts.chain(rows().map(row_verdict)).chain(idle.then_some(Exit::Trouble));
-        Ok(verdicts.fold(self.exit.max(written), Exit::max))
+        Ok(written.max(Exit::of(&verdict)))
     }
 }
 
@@ -355,25 +409,15 @@ fn seconds(seconds: f64) -> Budget {
     Budget { cases: None, seconds: Some(seconds.max(0.1)) }
 }
 
-/// A survivor does not count: it says that the search is weak, and not that the rules are wrong.
-fn row_verdict(row: &MutantRow) -> Exit {
-    if !row.findings.is_empty() {
-        Exit::Violation
-    } else if row.wrongly_harmless() || !row.faults.is_empty() {
-        Exit::Trouble
-    } else {
-        Exit::Fine
-    }
-}
-
 /// Gives `work` a flag that is set once `time` has passed, or a signal has come.
 fn until<T>(context: &Context, time: Duration, work: impl FnOnce(&AtomicBool) -> T) -> T {
-    let (over, signal, began) = (&AtomicBool::new(false), context.interrupt(), Instant::now());
+    let (over, signal) = (&AtomicBool::new(false), context.interrupt());
+    let mut clock = Stopwatch::start(Some(time.as_secs_f64()));
     std::thread::scope(|scope| {
         let (_working, done) = mpsc::channel::<()>();
         scope.spawn(move || {
             while done.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
-                over.store(signal.load(Relaxed) || began.elapsed() >= time, Relaxed);
+                over.store(signal.load(Relaxed) || clock.elapsed() >= time, Relaxed);
             }
         });
         work(over)

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use soundstep_harness::corpus::{self, Overrides};
 use soundstep_harness::limits::STACK_BYTES;
-use soundstep_harness::results::{self, Folder, Replay, ReplayRow, Verdict};
+use soundstep_harness::results::{self, Folder, Replay, ReplayRow, Results, Stage, Task, Verdict, Work};
+use soundstep_harness::verdict;
 
 use super::flags::Format;
-use super::{Context, Error, Exit, output, report, summary};
+use super::session::Session;
+use super::{Context, Error, Exit, output, summary};
 
 /// Where the corpus is, unless a path is given.
 pub const DEFAULT_CORPUS: &str = "corpus";
@@ -52,9 +54,17 @@ impl Args {
             Format::Text => say!("{}", closing(&replay)),
             Format::Json => note!("{}", closing(&replay)),
         }
-        let Some(out) = &self.out else { return Ok(verdict(&replay)) };
+        let Some(out) = &self.out else {
+            return Ok(Exit::of(&verdict::Verdict::of(&Results {
+                replay: Some(replay),
+                ..Results::default()
+            })));
+        };
         let folder = Folder::open(out)?;
-        report::after(context, &folder, || Ok(folder.write_replay(&replay).map(|()| verdict(&replay))?))
+        let mut session = Session::add(context, &folder, vec![Task::new(Work::Replay, "")])?;
+        let worked = folder.write_replay(&replay).map_err(Error::from);
+        let worked = worked.and_then(|()| session.mark(Stage::Ended, |it| it.work == Work::Replay));
+        session.close(worked, Format::Json)
     }
 }
 
@@ -71,10 +81,11 @@ pub fn replay(context: &Context, paths: &[PathBuf], overrides: &Overrides) -> Re
         files.extend(found.into_iter().filter(|file| !path.is_dir() || wanted(file)));
     }
     let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+    let threads = if context.restarted() { 1 } else { threads };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()?;
     let subjects = &context.subjects;
     let rows = pool.install(|| corpus::replay(subjects, &files, overrides));
-    Ok(Replay { format: results::FORMAT, tool: results::TOOL.to_owned(), rows })
+    Ok(Replay { format: results::FORMAT, tool: results::TOOL.to_owned(), started: results::now(), rows })
 }
 
 const VERDICTS: [(Verdict, &str); 6] = [
@@ -109,15 +120,4 @@ pub fn closing(replay: &Replay) -> String {
         0 => "error: there is no entry to replay.".to_owned(),
         files => format!("{}: {}.", summary::counted(files, "file"), counts.join(", ")),
     }
-}
-
-/// The exit code for a replay.
-pub fn verdict(replay: &Replay) -> Exit {
-    let exits = replay.rows.iter().filter_map(|row| match row.status {
-        Verdict::StillFailing | Verdict::Unchanged => Some(Exit::Fine),
-        Verdict::Fixed | Verdict::Changed => Some(Exit::Violation),
-        Verdict::Unreadable => Some(Exit::Trouble),
-        Verdict::Skipped => None,
-    });
-    exits.max().unwrap_or(Exit::Trouble)
 }

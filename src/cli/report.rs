@@ -6,19 +6,19 @@ use clap::ValueEnum;
 use soundstep_harness::corpus::Entry;
 use soundstep_harness::guard;
 use soundstep_harness::header::Expected;
-use soundstep_harness::results::{Finding, Folder, FolderError, Results, write_atomically};
+use soundstep_harness::results::{Finding, FolderError, Results};
 use soundstep_harness::run::{Plan, Run};
 use soundstep_harness::trace::{Extent, Trace};
-use soundstep_reports::text::one_line;
+use soundstep_harness::verdict::Verdict;
 use soundstep_reports::{Baseline, Ending, Report};
 
-use super::{Context, Error, Exit, output, trace};
+use super::{Context, Error, Exit, output, published, trace};
 
 /// How much of a finding's run its stepper holds.
 const STEPPER: Extent = Extent { steps: 100, snapshots: true };
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-enum Format {
+pub enum Format {
     Html,
     #[default]
     #[value(alias = "md")]
@@ -26,19 +26,6 @@ enum Format {
     Junit,
     Sarif,
     Json,
-}
-
-impl Format {
-    /// Its file in a result folder.
-    fn file(self) -> &'static str {
-        match self {
-            Self::Html => "report.html",
-            Self::Markdown => "report.md",
-            Self::Junit => "report.junit.xml",
-            Self::Sarif => "report.sarif",
-            Self::Json => "report.jsonl",
-        }
-    }
 }
 
 /// Print the soundness report of a result folder
@@ -64,8 +51,8 @@ impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let (results, baseline) = (Results::read(&self.folder)?, baseline(self.baseline.as_deref())?);
         if self.write {
-            write(context, &self.folder, &results, baseline.as_ref())?;
-            point_at(&self.folder);
+            let page = published::write(context, &self.folder, &results, baseline.as_ref())?;
+            published::point_at(&self.folder, &page);
         } else {
             output::write(render(context, &results, baseline.as_ref(), self.format)?);
         }
@@ -79,55 +66,7 @@ pub fn baseline(path: Option<&Path>) -> Result<Option<Baseline>, FolderError> {
         .transpose()
 }
 
-/// Does `work` on the folder and then leaves its reports there, however the work ends. Meanwhile it
-/// has none, so that a kill cannot leave an old verdict beside new findings.
-pub fn after(
-    context: &Context,
-    folder: &Folder,
-    work: impl FnOnce() -> Result<Exit, Error>,
-) -> Result<Exit, Error> {
-    for format in Format::value_variants() {
-        // One that cannot be removed cannot be replaced either, which is reported below.
-        let _ = std::fs::remove_file(folder.path().join(format.file()));
-    }
-    let exit = work();
-    let written = match Results::read(folder.path()) {
-        Ok(results) => write(context, folder.path(), &results, None),
-        Err(error) => Err(error.into()),
-    };
-    Ok(exit?.max(match written {
-        Ok(()) => {
-            point_at(folder.path());
-            Exit::Fine
-        }
-        Err(error) => Error::new(format!("there is no report: {error}")).report(),
-    }))
-}
-
-/// Tells the user where to look.
-pub fn point_at(folder: &Path) {
-    let [folder, page] =
-        [folder, &folder.join(Format::Html.file())].map(|it| one_line(&it.to_string_lossy()));
-    note!("Results are in {folder}, and the report is {page}");
-}
-
-/// Writes the report into `folder`, in every format.
-pub fn write(
-    context: &Context,
-    folder: &Path,
-    results: &Results,
-    baseline: Option<&Baseline>,
-) -> Result<(), Error> {
-    for &format in Format::value_variants() {
-        write_atomically(
-            &folder.join(format.file()),
-            render(context, results, baseline, format)?.as_bytes(),
-        )?;
-    }
-    Ok(())
-}
-
-fn render(
+pub fn render(
     context: &Context,
     results: &Results,
     baseline: Option<&Baseline>,
@@ -148,9 +87,15 @@ fn render(
 }
 
 fn json(results: &Results, baseline: Option<&Baseline>) -> Result<String, Error> {
-    let mut lines = String::new();
+    let (mut lines, overall) = (String::new(), Verdict::of(results));
     for hunt in &results.hunts {
-        let mut object = serde_json::to_value(hunt)?;
+        let mut object = serde_json::to_value(hunt.judged())?;
+        if !results.planned(hunt.driver.into(), &hunt.calculus) {
+            object["earlier"] = true.into();
+        }
+        if object["verdict"]["headline"] != overall.headline || object["verdict"]["exit"] != overall.exit {
+            object["overall"] = serde_json::to_value(&overall)?;
+        }
         for (at, finding) in hunt.findings.iter().enumerate() {
             if let Some(baseline) = baseline {
                 object["findings"][at]["new"] = baseline.lacks(&hunt.calculus, finding).into();

@@ -75,7 +75,9 @@ impl Args {
         if !finding.minimised {
             note!("It was interrupted, so this is only the smallest so far.");
         }
-        done.misprint.map_or(Ok(Exit::Violation), |it| Err(Error::new(format!("a fault in Soundstep: {it}"))))
+        done.misprint.map_or(Ok(Exit::Violation), |it| {
+            Err(Error::new(format!("a fault in the calculus's printer or parser: {it}")))
+        })
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use soundstep_harness::Checks;
 use soundstep_harness::results::{Driver, Fault, FaultKind, Finding, Hunt, MutantRow, Status};
+use soundstep_harness::verdict::Verdict;
 pub use soundstep_reports::text::{count as counted, grouped};
 
 use super::output::printable;
@@ -61,49 +61,49 @@ pub fn finding(finding: &Finding) -> String {
     printable(&(text + &program(&finding.source, &finding.file)))
 }
 
-fn fault(fault: &Fault) -> String {
+/// What a fault is, and where it was met.
+pub fn fault_title(fault: &Fault) -> String {
     let what = match fault.kind {
         FaultKind::Panic => format!("a panic at {}", fault.place),
         FaultKind::Hang => "a hang".to_owned(),
+        FaultKind::Replay if fault.place == Fault::ROUND_TRIP => {
+            "its printer and its parser disagree".to_owned()
+        }
         FaultKind::Replay => "a finding that does not replay".to_owned(),
+        FaultKind::Overflow => format!("a stack overflow while {}", fault.place),
     };
-    let (case, hits) = (fault.case, counted(fault.hits, "case"));
-    let text = format!("Fault in Soundstep: {what}, in {hits}, first in case {case}\n  {}\n", fault.message);
-    printable(&(text + &program(&fault.source, &fault.file)))
+    format!(
+        "Fault in {}: {what}, in {}, first in case {}",
+        fault.culprit(),
+        counted(fault.hits, "case"),
+        fault.case
+    )
 }
 
-/// What a hunt shows, in a sentence.
-pub fn verdict(hunt: &Hunt) -> String {
-    let (cases, faults) = (counted(hunt.tested(), "case"), hunt.faults.len() as u64);
-    let text = match (hunt.findings.len() as u64, hunt.tested()) {
-        (0, 0) => match hunt.texts_only() {
-            Some(texts) => format!("{} read, with no program run", counted(texts, "text")),
-            None => "Nothing was tested: no case ran to a verdict".to_owned(),
-        },
-        (0, _) => format!("No counterexample in {cases} that ran"),
-        (findings, _) => format!("{} in {cases} that ran", counted(findings, "counterexample")),
-    };
-    let off = if hunt.checks == Checks::Off { ", with the checks off" } else { "" };
-    let faults =
-        if faults > 0 { format!(", and {} in Soundstep", counted(faults, "fault")) } else { String::new() };
-    let undecided = match hunt.undecided.values().sum() {
-        0 => String::new(),
-        cases => format!(" {} had no verdict.", counted(cases, "case")),
-    };
-    let shards =
-        list(hunt.missing.iter().map(|it| format!("shard {} of seed {}", it.shard, it.seed)).collect());
-    let missing = if shards.is_empty() { shards } else { format!(" The merge is missing {shards}.") };
-    format!("{text}{off}{faults}.{undecided}{missing}")
+fn fault(fault: &Fault) -> String {
+    printable(&format!(
+        "{}\n  {}\n{}",
+        fault_title(fault),
+        fault.message,
+        program(&fault.source, &fault.file)
+    ))
 }
 
-/// All of a hunt: its findings and faults, then its counts, then its verdict.
+/// All of a hunt, with its verdict last.
 pub fn hunt(hunt: &Hunt) -> String {
+    format!("{}\n{}", counts(hunt), printable(&Verdict::of_hunt(hunt).to_string()))
+}
+
+/// A hunt's findings and faults, and then its counts.
+pub fn counts(hunt: &Hunt) -> String {
     let mut lines: Vec<_> = hunt.findings.iter().map(finding).chain(hunt.faults.iter().map(fault)).collect();
     let shard = hunt.shard.map(|it| format!(", shard {it}")).unwrap_or_default();
     let status = match hunt.status {
         Status::Complete => "",
         Status::StoppedAtFirst => " (stopped at the first finding)",
-        Status::Interrupted | Status::Running if hunt.parts.len() > 1 => " (part of it was interrupted)",
+        Status::Interrupted | Status::Running if !hunt.missing.is_empty() || hunt.parts.len() > 1 => {
+            " (part of it was interrupted)"
+        }
         Status::Interrupted | Status::Running if hunt.driver == Driver::Fuzz => " (interrupted)",
         Status::Interrupted | Status::Running => " (interrupted; --resume goes on)",
     };
@@ -119,11 +119,6 @@ pub fn hunt(hunt: &Hunt) -> String {
         (None, _) => "no size finished".to_owned(),
     });
     let share = if hunt.shard.is_some() && enumerated.is_some() { ", of this shard's share" } else { "" };
-    let left_out = hunt.properties.iter().flat_map(|it| {
-        it.left_out
-            .iter()
-            .map(|(reason, &checks)| format!("{} of {} ({reason})", counted(checks, "check"), it.id))
-    });
     let rows = [
         (
             "fuzzed",
@@ -150,12 +145,10 @@ pub fn hunt(hunt: &Hunt) -> String {
                 "untested",
             ),
         ),
-        ("left out", list(left_out.collect())),
         ("features", reached(hunt.features.iter().map(|it| (&it.id, it.cases)), "seen", "never")),
         ("reproduce", hunt.command.replace('\n', "\n              ")),
     ];
     lines.extend(rows.iter().filter(|(_, it)| !it.is_empty()).map(|(name, it)| format!("  {name:<11} {it}")));
-    lines.push(verdict(hunt));
     lines.join("\n")
 }
 
@@ -170,7 +163,10 @@ pub fn mutant(row: &MutantRow, width: usize) -> String {
             format!("{wrong} by {property} in {time:.3} s, {cases}{file}")
         }
         (None, Some(why)) => format!("harmless  {why} ({cases})"),
-        (None, None) => format!("SURVIVED  {time:.1} s, {cases}"),
+        (None, None) => format!(
+            "SURVIVED  {time:.1} s, {cases}{}",
+            row.hint.as_ref().map(|it| format!(": {it}")).unwrap_or_default()
+        ),
     };
     let unsaved = row.source.iter().filter(|_| row.file.is_none()).cloned();
     let faults = row.faults.iter().map(fault);

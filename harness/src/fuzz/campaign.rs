@@ -314,19 +314,10 @@ impl Campaign<'_> {
             }
             None => text::readable(input),
         };
-        let (source, file) = (header.above(&text, info.comment), PathBuf::new());
-        let case = self.record.cases;
-        self.record.faults.push(Fault {
-            kind,
-            place: crash.key,
-            message: crash.message,
-            case,
-            hits: 1,
-            file,
-            source,
-        });
-        Shelf::of(self.folder, self.subject).save(&mut [], &mut self.record.faults)?;
-        Ok(self.save(Status::Running)?)
+        let (source, case) = (header.above(&text, info.comment), self.record.cases);
+        self.record.faults.push(Fault { case, source, ..Fault::new(kind, crash.key, crash.message) });
+        let shelved = Shelf::of(self.folder, self.subject).save(&mut [], &mut self.record.faults);
+        Ok(shelved.and(self.save(Status::Running))?)
     }
 
     /// Has the hunt run the cases that are new since the last call, and minimise what fails.

@@ -98,6 +98,9 @@ mod env {
 /// Starts the line in which a target says why it is about to crash.
 const MARK: &str = "soundstep: crash: ";
 
+/// Starts the line in which a target says why it cannot work at all.
+const GAVE_UP: &str = "error: ";
+
 /// Something wrong with an input.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 struct Crash {

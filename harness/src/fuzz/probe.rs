@@ -5,7 +5,7 @@ use std::io::{Seek, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Mutex, PoisonError};
 
-use super::{Crash, MARK, Target, env, text};
+use super::{Crash, GAVE_UP, MARK, Target, env, text};
 use crate::guard::{self, Pulse};
 use crate::results::{Cause, RuleNames};
 use crate::rules::RuleSet;
@@ -36,7 +36,7 @@ pub fn probe(subjects: fn() -> Vec<Subject>, target: Target, input: &[u8]) {
 }
 
 fn give_up(why: &str) -> ! {
-    eprintln!("error: {why}");
+    eprintln!("{GAVE_UP}{why}");
     std::process::exit(2)
 }
 
@@ -125,10 +125,9 @@ impl Probe<'_> {
         };
         let Some(program) = case.seed.program(self.subject, &self.rules) else { return Vec::new() };
         let conditions = Conditions { lemmas: case.lemmas, choices: case.choices, ..self.conditions.clone() };
-        let ran = self.subject.engine().run(&program, &self.rules, conditions.quiet(self.pulse));
-        let blamed =
-            ran.ok().as_ref().and_then(Failure::of).map(|it| self.lab.blame(&program, &conditions, it));
-        blamed.into_iter().flatten().map(|(rules, failure)| self.violation(&rules, &failure)).collect()
+        let ran = self.subject.engine().run(&program, &self.rules, conditions.persistent(self.pulse));
+        let blamed = ran.map(|ran| self.lab.blame_all(&program, &conditions, &ran)).unwrap_or_default();
+        blamed.into_iter().map(|(rules, _, failure)| self.violation(&rules, &failure)).collect()
     }
 
     /// As in a hunt, a bug is the switches that it needs, or with none its cause.

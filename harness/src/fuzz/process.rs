@@ -7,13 +7,11 @@ use std::process::{Child, Command, Stdio};
 use tempfile::TempDir;
 
 use super::probe::read_latest;
-use super::{Crash, MARK, env};
+use super::{Crash, GAVE_UP, MARK, env};
 
 /// libFuzzer's exit codes for an input that ran too long, and for a signal to stop.
 const TIMED_OUT: i32 = 70;
 const INTERRUPTED: i32 = 72;
-/// A target's exit code when it cannot work at all.
-const GAVE_UP: i32 = 2;
 
 pub(super) struct Process {
     child: Child,
@@ -63,10 +61,9 @@ impl Process {
         let (count, latest) = read_latest(&latest).unwrap_or_default();
         let input = read("crash").unwrap_or_else(|_| latest.to_vec());
         let crash = log.lines().find_map(|line| serde_json::from_str(line.strip_prefix(MARK)?).ok());
+        let gave_up = log.lines().find_map(|it| it.strip_prefix(GAVE_UP));
         let complaint = || {
-            let line = log
-                .lines()
-                .find_map(|it| it.strip_prefix("error: ").or_else(|| Some(it.split_once("ERROR: ")?.1)));
+            let line = gave_up.or_else(|| log.lines().find_map(|it| Some(it.split_once("ERROR: ")?.1)));
             line.map_or_else(|| format!("the fuzz target ended with {status}"), str::to_owned)
         };
         let end = match (crash, status.code()) {
@@ -75,7 +72,9 @@ impl Process {
             (None, Some(0)) if count > 0 => End::Stopped,
             _ if killed => End::Stopped,
             (None, Some(TIMED_OUT)) => End::Hung(input),
-            (None, code) if count == 0 || code == Some(GAVE_UP) => End::Failed(complaint()),
+            // The exit code cannot say that it gave up, as libFuzzer turns an `exit` during an input into 77.
+            (None, Some(_)) if gave_up.is_some() => End::Failed(complaint()),
+            (None, _) if count == 0 => End::Failed(complaint()),
             (None, _) => End::Died(complaint(), input),
         };
         Ok((count, end))

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Clash, parts};
+use super::{Clash, parts, plans};
 use crate::Strategy;
-use crate::results::{Budget, Driver, Enumerated, Hunt, Part, Status};
+use crate::results::{Agenda, Driver, Enumerated, Hunt, Missing, Part, Status};
 use crate::search::ledger::Ledger;
 use crate::search::store::difference;
 
@@ -24,7 +24,7 @@ pub(super) fn clash(one: &Hunt, other: &Hunt) -> Option<Clash> {
 }
 
 /// One record for hunts that do not clash. Their order does not matter.
-pub(super) fn join(mut hunts: Vec<&Hunt>) -> Option<Hunt> {
+pub(super) fn join(mut hunts: Vec<&Hunt>, agenda: &Agenda) -> Option<Hunt> {
     hunts.sort_by_key(|it| &it.parts);
     let (&first, rest) = hunts.split_first()?;
     let (mut joined, mut ledger) = (first.clone(), Ledger::default());
@@ -47,8 +47,26 @@ pub(super) fn join(mut hunts: Vec<&Hunt>) -> Option<Hunt> {
     let furthest = reached.into_iter().max_by_key(|it| (it.exhausted, it.size)).unwrap_or_default();
     joined.enumerated = first.enumerated.as_ref().map(|_| furthest);
     joined.command = command(&hunts, &joined.parts);
-    joined.budget = Budget { cases: Some(joined.cases), seconds: None };
+    joined.missing.extend(hunts.iter().flat_map(|it| cut_short(it)));
+    joined.missing.sort_by_key(|it| (it.seed, it.shard));
+    if joined.status == Status::Running {
+        joined.status = Status::Interrupted;
+    }
+    (joined.budget, joined.strict, joined.absent) =
+        (plans::budget(agenda, &hunts), agenda.strict, agenda.absent.clone());
+    joined.unsaved = false;
     Some(joined)
+}
+
+/// The parts of `hunt` that did not get to their end.
+fn cut_short(hunt: &Hunt) -> Vec<Missing> {
+    let known: Vec<_> = hunt.missing.iter().filter(|it| it.budget.is_some()).cloned().collect();
+    match hunt.parts[..] {
+        [Part { seed, shard, cases }] if known.is_empty() && !hunt.finished() => {
+            vec![Missing { seed, shard, cases, seconds: Some(hunt.seconds), budget: Some(hunt.budget) }]
+        }
+        _ => known,
+    }
 }
 
 fn add(sum: &mut Hunt, hunt: &Hunt) {
@@ -65,6 +83,11 @@ fn add(sum: &mut Hunt, hunt: &Hunt) {
     sum.seconds += hunt.seconds;
     sum.cases += hunt.cases;
     sum.steps += hunt.steps;
+    sum.short_runs += hunt.short_runs;
+    sum.undeclared.extend(hunt.undeclared.iter().cloned());
+    if sum.unrepaired.is_empty() {
+        sum.unrepaired = hunt.unrepaired.clone();
+    }
     counts(&mut sum.executions, &hunt.executions);
     counts(&mut sum.outcomes, &hunt.outcomes);
     counts(&mut sum.errors, &hunt.errors);

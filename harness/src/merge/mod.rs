@@ -2,9 +2,10 @@
 
 mod hunts;
 mod parts;
+mod plans;
 mod tables;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::Subject;
@@ -62,27 +63,22 @@ pub fn merge(folders: &[(PathBuf, Results)], absent: &[&Path]) -> Result<Results
             mutants.entry(&table.calculus).or_default().push((&**path, table));
         }
     }
-    let mut merged = Results::default();
+    let (mut merged, agenda) = (Results::default(), plans::join(folders, absent));
     for ((_, calculus), records) in hunts {
         compatible(calculus, &records, hunts::clash)?;
-        merged.hunts.extend(hunts::join(records.into_iter().map(|(_, it)| it).collect()));
+        merged.hunts.extend(hunts::join(records.into_iter().map(|(_, it)| it).collect(), &agenda));
     }
-    let name = |path: &Path| path.to_string_lossy().into_owned();
-    let earlier = folders.iter().flat_map(|(_, it)| &it.hunts).flat_map(|it| it.absent.clone());
-    let mut absent: BTreeSet<_> = earlier.chain(absent.iter().map(|it| name(it))).collect();
-    absent.retain(|it| folders.iter().all(|(path, _)| name(path) != *it));
-    merged.hunts.iter_mut().for_each(|hunt| hunt.absent = absent.iter().cloned().collect());
     for (calculus, records) in mutants {
         compatible(calculus, &records, tables::clash)?;
         merged.mutants.extend(records.into_iter().map(|(_, it)| it.clone()).reduce(tables::mutants));
     }
     merged.replay = folders.iter().filter_map(|(_, it)| it.replay.clone()).reduce(tables::replays);
-    merged.night = folders.iter().filter_map(|(_, it)| it.night.clone()).reduce(tables::nights);
+    merged.night = folders.iter().filter_map(|(_, it)| it.current_night().cloned()).reduce(tables::nights);
     if merged.hunts.iter().any(|it| it.driver == Driver::Hunt) {
         // A night leaves its hunt out when shards do that part.
         merged.night.iter_mut().for_each(|night| night.skipped.retain(|it| it.failed || it.part != "hunt"));
     }
-    Ok(merged)
+    Ok(Results { agenda: Some(agenda), ..merged })
 }
 
 /// Writes `results` to `folder` with a copy of each program, and makes them name the copies.
@@ -94,14 +90,9 @@ pub fn save(results: &mut Results, folder: &Folder, subjects: &[Subject]) -> Res
     };
     for hunt in &mut results.hunts {
         shelf(&hunt.calculus).save(&mut hunt.findings, &mut hunt.faults)?;
-        folder.retire_hunt(hunt.driver, &hunt.calculus)?;
-        folder.write_hunt(hunt)?;
     }
     for table in &mut results.mutants {
         table.rows.iter_mut().try_for_each(|row| shelf(&table.calculus).save_row(row))?;
-        folder.retire_mutants(&table.calculus)?;
-        folder.write_mutants(table)?;
     }
-    results.replay.iter().try_for_each(|it| folder.write_replay(it))?;
-    results.night.iter().try_for_each(|it| folder.write_night(it))
+    folder.replace(results)
 }

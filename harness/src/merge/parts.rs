@@ -1,7 +1,7 @@
 //! Which cases a set of shards holds, and which it lacks.
 
 use super::Clash;
-use crate::results::{Part, Shard};
+use crate::results::{Missing, Part, Shard};
 
 /// Why two parts of one seed cannot be in one record.
 pub(super) fn clash(one: &Part, other: &Part) -> Option<Clash> {
@@ -17,10 +17,10 @@ pub(super) fn clash(one: &Part, other: &Part) -> Option<Clash> {
 }
 
 /// The shards that `parts` lacks. They are of one seed, in order, and split in one way.
-pub(super) fn missing(parts: &[Part]) -> impl Iterator<Item = Part> {
+pub(super) fn missing(parts: &[Part]) -> impl Iterator<Item = Missing> {
     let shards = parts.first().into_iter().flat_map(|it| it.shard.all().map(|shard| (it.seed, shard)));
     let lacking = shards.filter(|(_, shard)| parts.binary_search_by_key(shard, |it| it.shard).is_err());
-    lacking.map(|(seed, shard)| Part { seed, shard, cases: 0 })
+    lacking.map(|(seed, shard)| Missing { seed, shard, ..Missing::default() })
 }
 
 /// The one part that such `parts` make, if they are just the first so many cases of their seed.

@@ -45,6 +45,7 @@ pub(super) fn mutants(mut sum: Mutants, table: Mutants) -> Mutants {
         kept.findings.extend(row.findings);
         kept.faults.extend(row.faults);
     }
+    sum.undeclared.extend(table.undeclared);
     add_lines(&mut sum.command, &table.command);
     Mutants { total: sum.total.max(table.total).max(sum.rows.len()), ..sum }
 }

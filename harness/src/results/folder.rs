@@ -1,20 +1,28 @@
-//! Reading and writing a result folder. Every file appears whole or not at all.
+//! Writing a result folder. No record is ever destroyed, and a change to several is made whole or not at all.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use super::contents::json_names;
+use super::disk::{self, PARTIAL, occupied, write_atomically};
+use super::record::{self, Record};
+use super::{Agenda, Damaged, Driver, FORMAT, Hunt, Mutants, Night, Replay, Results, Task, Work};
 
-use super::{Driver, FORMAT, Fault, Hunt, Mutants, Night, Replay};
-
+pub(super) const AGENDA: &str = "soundstep-plan.json";
+pub(super) const NIGHT: &str = "nightly.json";
+pub(super) const EARLIER: &str = "earlier";
+/// Holds the records of a change that is committed and not yet in place. An empty one only retires the old.
+pub(super) const PENDING: &str = "soundstep-pending";
+/// Holds them until they are all written.
+const STAGED: &str = ".soundstep-staged";
+const DAMAGED: &str = "damaged";
 const LOCK: &str = ".lock";
-const EARLIER: &str = "earlier";
-const NIGHT: &str = "nightly.json";
-const REPLAY: &str = "replay.json";
-/// Starts the name of a file that is still being written.
-const PARTIAL: &str = ".soundstep-partial-";
+/// A run that was just killed may take a moment to let go of its lock.
+const LOCK_WAITS: [Duration; 20] = [Duration::from_millis(10); 20];
 
 /// Why a result folder could not be used.
 #[derive(Debug, thiserror::Error)]
@@ -28,10 +36,12 @@ pub enum FolderError {
     Full { path: PathBuf },
     #[error("{} is in use by another run; wait for it, or give another --out", path.display())]
     InUse { path: PathBuf },
-    #[error("{} holds no results; `soundstep hunt --out DIR` makes some", path.display())]
+    #[error("{} holds no results; a hunt with `--out DIR` makes some", path.display())]
     Empty { path: PathBuf },
     #[error("{} is damaged: {problem}", path.display())]
     Damaged { path: PathBuf, problem: String },
+    #[error("{} is no record of Soundstep's", path.display())]
+    Foreign { path: PathBuf },
     #[error("{} has format {found}, and this release reads up to {FORMAT}; use a newer Soundstep", path.display())]
     Newer { path: PathBuf, found: u64 },
 }
@@ -46,133 +56,6 @@ impl FolderError {
     }
 }
 
-/// Replaces the file at `path`, making its folder if need be. A crash leaves the old file or the new.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FolderError> {
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let write = || {
-        fs::create_dir_all(folder)?;
-        // Unlike the default, `File::create_new` leaves the permissions to the user's umask.
-        let mut file = tempfile::Builder::new().prefix(PARTIAL).make_in(folder, |it| File::create_new(it))?;
-        file.as_file_mut().write_all(bytes)?;
-        file.as_file().sync_data()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| FolderError::writing(path, error))
-}
-
-/// A record that names files of its folder.
-trait Record: Serialize + DeserializeOwned + Clone {
-    fn files(&mut self) -> Vec<&mut PathBuf>;
-}
-
-fn fault_files(faults: &mut [Fault]) -> impl Iterator<Item = &mut PathBuf> {
-    faults.iter_mut().map(|it| &mut it.file)
-}
-
-impl Record for Hunt {
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        self.findings.iter_mut().map(|it| &mut it.file).chain(fault_files(&mut self.faults)).collect()
-    }
-}
-
-impl Record for Mutants {
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        let mut files = Vec::new();
-        for row in &mut self.rows {
-            files.extend(row.file.iter_mut().chain(fault_files(&mut row.faults)));
-            files.extend(row.findings.iter_mut().map(|it| &mut it.file));
-        }
-        files
-    }
-}
-
-impl Record for Replay {
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        Vec::new()
-    }
-}
-
-impl Record for Night {
-    fn files(&mut self) -> Vec<&mut PathBuf> {
-        Vec::new()
-    }
-}
-
-fn read<R: Record>(folder: &Path, path: &Path) -> Result<R, FolderError> {
-    let damaged = |problem: String| FolderError::Damaged { path: path.into(), problem };
-    let bytes = fs::read(path).map_err(|error| FolderError::Read { path: path.into(), error })?;
-    let text = String::from_utf8(bytes).map_err(|error| damaged(error.to_string()))?;
-    let json: serde_json::Value = serde_json::from_str(&text).map_err(|error| damaged(error.to_string()))?;
-    if let Some(found) = json["format"].as_u64().filter(|&found| found > u64::from(FORMAT)) {
-        return Err(FolderError::Newer { path: path.into(), found });
-    }
-    let mut record: R = serde_json::from_str(&text).map_err(|error| damaged(error.to_string()))?;
-    for file in record.files() {
-        *file = folder.join(&file);
-    }
-    Ok(record)
-}
-
-fn hunt_name(driver: Driver, calculus: &str) -> String {
-    match driver {
-        Driver::Hunt => format!("hunt-{calculus}.json"),
-        Driver::Fuzz => format!("fuzz-{calculus}.json"),
-    }
-}
-
-/// The names of the JSON files in `folder`, in order.
-fn json_names(folder: &Path) -> Result<Vec<String>, FolderError> {
-    let entries = fs::read_dir(folder).and_then(|entries| entries.collect::<io::Result<Vec<_>>>());
-    let entries = entries.map_err(|error| FolderError::Read { path: folder.into(), error })?;
-    let names = entries.into_iter().filter_map(|entry| entry.file_name().into_string().ok());
-    let mut names: Vec<_> = names.filter(|name| name.ends_with(".json")).collect();
-    names.sort_by(|a, b| a.trim_end_matches(".json").cmp(b.trim_end_matches(".json")));
-    Ok(names)
-}
-
-/// All that a result folder holds.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Results {
-    /// The latest hunt of each calculus, and then its latest fuzzing.
-    pub hunts: Vec<Hunt>,
-    /// The latest mutant table of each calculus.
-    pub mutants: Vec<Mutants>,
-    /// The latest replay.
-    pub replay: Option<Replay>,
-    /// The latest night.
-    pub night: Option<Night>,
-    /// Hunts that a later one in this folder replaced. Their findings' files are still there.
-    pub earlier: Vec<Hunt>,
-}
-
-impl Results {
-    /// Reads the folder at `path`, which a run may still be writing.
-    pub fn read(path: &Path) -> Result<Self, FolderError> {
-        let is_hunt = |name: &str| name.starts_with("hunt-") || name.starts_with("fuzz-");
-        let mut results = Self::default();
-        for name in json_names(path)? {
-            let file = path.join(&name);
-            if is_hunt(&name) {
-                results.hunts.push(read(path, &file)?);
-            } else if name.starts_with("mutants-") {
-                results.mutants.push(read(path, &file)?);
-            } else if name == REPLAY {
-                results.replay = Some(read(path, &file)?);
-            } else if name == NIGHT {
-                results.night = Some(read(path, &file)?);
-            }
-        }
-        results.hunts.sort_by_key(|hunt| hunt.driver);
-        let earlier = path.join(EARLIER);
-        if earlier.is_dir() {
-            for name in json_names(&earlier)?.iter().filter(|name| is_hunt(name)) {
-                results.earlier.push(read(path, &earlier.join(name))?);
-            }
-        }
-        if results == Self::default() { Err(FolderError::Empty { path: path.into() }) } else { Ok(results) }
-    }
-}
-
 /// Removes the files that a killed run was writing. One that stays is only clutter.
 fn sweep(path: &Path) {
     let folders = ["", "findings", "faults", "mutants"].map(|it| fs::read_dir(path.join(it)));
@@ -181,12 +64,15 @@ fn sweep(path: &Path) {
             let _ = fs::remove_file(entry.path());
         }
     }
+    let _ = fs::remove_dir_all(path.join(STAGED));
 }
 
 /// A result folder that this process alone may write, until the value is dropped.
 #[derive(Debug)]
 pub struct Folder {
     path: PathBuf,
+    /// The text of each record that could not be written, by its file name.
+    unsaved: Mutex<BTreeMap<String, String>>,
     _lock: File,
 }
 
@@ -199,13 +85,19 @@ impl Folder {
         let lock = fs::create_dir_all(path)
             .and_then(|()| File::options().create(true).append(true).open(path.join(LOCK)))
             .map_err(|error| FolderError::writing(path, error))?;
-        // Some network file systems have no locks, and a cluster's hunt must still run there.
-        match lock.try_lock() {
-            Ok(()) => sweep(path),
-            Err(TryLockError::WouldBlock) => return Err(FolderError::InUse { path: path.into() }),
-            Err(TryLockError::Error(_)) => {}
+        let mut waits = LOCK_WAITS.into_iter();
+        loop {
+            match lock.try_lock() {
+                Ok(()) => break sweep(path),
+                Err(TryLockError::WouldBlock) => {
+                    std::thread::sleep(waits.next().ok_or_else(|| FolderError::InUse { path: path.into() })?)
+                }
+                // Some network file systems have no locks, and a cluster's hunt must still run there.
+                Err(TryLockError::Error(_)) => break,
+            }
         }
-        Ok(Self { path: path.into(), _lock: lock })
+        let folder = Self { path: path.into(), unsaved: Mutex::default(), _lock: lock };
+        folder.settle().map(|()| folder)
     }
 
     /// Where it is.
@@ -213,8 +105,19 @@ impl Folder {
         &self.path
     }
 
-    /// Saves a program in the subfolder `kind`, and gives its path. The name ends in a hash of the
-    /// text, so no run ever overwrites another's program.
+    fn unsaved(&self) -> MutexGuard<'_, BTreeMap<String, String>> {
+        self.unsaved.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What it holds, and what it would hold if no write had failed.
+    pub fn results(&self) -> Result<Results, FolderError> {
+        match Results::read_with(&self.path, &self.unsaved()) {
+            Err(FolderError::Empty { .. }) => Ok(Results::default()),
+            results => results,
+        }
+    }
+
+    /// Saves a program in the subfolder `kind`, as [`disk::save_program`] does.
     pub fn save_program(
         &self,
         kind: &str,
@@ -222,63 +125,150 @@ impl Folder {
         extension: &str,
         source: &str,
     ) -> Result<PathBuf, FolderError> {
-        let path = self.path.join(kind).join(program_name(stem, extension, source));
-        if !fs::read(&path).is_ok_and(|saved| saved == source.as_bytes()) {
-            write_atomically(&path, source.as_bytes())?;
-        }
-        Ok(path)
+        disk::save_program(&self.path.join(kind), stem, extension, source)
     }
 
     fn write<R: Record>(&self, name: &str, record: &R) -> Result<(), FolderError> {
-        let (path, mut record) = (self.path.join(name), record.clone());
-        for file in record.files() {
-            if let Ok(inside) = file.strip_prefix(&self.path) {
-                *file = inside.to_string_lossy().replace('\\', "/").into();
-            }
-        }
-        let json = serde_json::to_string_pretty(&record);
-        let json = json.map_err(|error| FolderError::writing(&path, error.into()))?;
-        write_atomically(&path, format!("{json}\n").as_bytes())
+        let text = record::print(&self.path, record)?;
+        let written = write_atomically(&self.path.join(name), text.as_bytes());
+        match written {
+            Ok(()) => self.unsaved().remove(name),
+            Err(_) => self.unsaved().insert(name.to_owned(), text),
+        };
+        written
+    }
+
+    /// Moves `file` into the subfolder `kind`, under a name that is free there.
+    fn put_away(&self, file: &Path, kind: &str) -> Result<PathBuf, FolderError> {
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+        let mut places = (1u64..).map(|n| self.path.join(kind).join(format!("{stem}.{n:04}.json")));
+        let place = places.find(|it| !occupied(it)).unwrap_or_default();
+        disk::rename(file, &place).map(|()| place)
     }
 
     /// Moves the record `name`, if there is one, to `earlier/`.
     fn retire(&self, name: &str) -> Result<(), FolderError> {
-        let (path, earlier) = (self.path.join(name), self.path.join(EARLIER));
-        if !path.exists() {
+        let path = self.path.join(name);
+        if occupied(&path) { self.put_away(&path, EARLIER).map(drop) } else { Ok(()) }
+    }
+
+    /// Moves each broken record to `damaged/`, and gives it with its new place.
+    pub fn set_aside(&self) -> Result<Vec<(Damaged, PathBuf)>, FolderError> {
+        let broken = self.results()?.damaged.into_iter().filter(|it| it.broken);
+        broken.map(|it| self.put_away(&it.path, DAMAGED).map(|place| (it, place))).collect()
+    }
+
+    /// Writes all of `records` beside the old ones, and only then puts them in their place.
+    fn commit(&self, records: BTreeMap<String, String>) -> Result<(), FolderError> {
+        let staged = self.path.join(STAGED);
+        let _ = fs::remove_dir_all(&staged);
+        let needed = |(name, text): &(&String, &String)| !text.is_empty() || occupied(&self.path.join(name));
+        let written = records
+            .iter()
+            .filter(needed)
+            .try_for_each(|(name, text)| write_atomically(&staged.join(name), text.as_bytes()));
+        written.and_then(|()| disk::rename(&staged, &self.path.join(PENDING))).inspect_err(|_| {
+            let _ = fs::remove_dir_all(&staged);
+        })?;
+        self.settle()
+    }
+
+    /// Puts the records of a committed change in their place. It may be cut short and begun again.
+    fn settle(&self) -> Result<(), FolderError> {
+        let pending = self.path.join(PENDING);
+        if !pending.is_dir() {
             return Ok(());
         }
-        let stem = name.trim_end_matches(".json");
-        let mut places = (1u64..).map(|n| earlier.join(format!("{stem}.{n:04}.json")));
-        let place = places.find(|it| !it.exists()).unwrap_or_default();
-        fs::create_dir_all(&earlier)
-            .and_then(|()| fs::rename(&path, &place))
-            .map_err(|error| FolderError::writing(&place, error))
+        for name in json_names(&pending)? {
+            let new = pending.join(&name);
+            if name != AGENDA {
+                self.retire(&name)?;
+            }
+            if new.metadata().is_ok_and(|it| it.len() == 0) {
+                fs::remove_file(&new).map_err(|error| FolderError::writing(&new, error))?;
+            } else {
+                disk::rename(&new, &self.path.join(name))?;
+            }
+        }
+        fs::remove_dir(&pending).map_err(|error| FolderError::writing(&pending, error))
+    }
+
+    /// Records the plan of a run and of its `night`, and retires the old records of the `fresh` tasks.
+    pub fn begin(&self, agenda: &Agenda, fresh: &[Task], night: Option<&Night>) -> Result<(), FolderError> {
+        let mut records: BTreeMap<_, _> =
+            fresh.iter().map(|it| (it.work.file(&it.calculus), String::new())).collect();
+        records.retain(|name, _| occupied(&self.path.join(name)));
+        if let Some(night) = night {
+            records.insert(NIGHT.to_owned(), record::print(&self.path, night)?);
+        }
+        if records.is_empty() {
+            return self.write_agenda(agenda);
+        }
+        records.insert(AGENDA.to_owned(), record::print(&self.path, agenda)?);
+        self.commit(records)
+    }
+
+    /// Makes `results` the folder's records, and retires all that it had.
+    pub fn replace(&self, results: &Results) -> Result<(), FolderError> {
+        let (old, path) = (self.results()?, &self.path);
+        let retired = old
+            .recorded()
+            .map(|(it, _)| it.work.file(&it.calculus))
+            .chain(old.night.as_ref().map(|_| NIGHT.to_owned()));
+        let mut records: BTreeMap<_, _> = retired.map(|name| (name, String::new())).collect();
+        for hunt in &results.hunts {
+            records.insert(Work::from(hunt.driver).file(&hunt.calculus), record::print(path, hunt)?);
+        }
+        for table in &results.mutants {
+            records.insert(Work::Mutants.file(&table.calculus), record::print(path, table)?);
+        }
+        if let Some(replay) = &results.replay {
+            records.insert(Work::Replay.file(""), record::print(path, replay)?);
+        }
+        if let Some(night) = &results.night {
+            records.insert(NIGHT.to_owned(), record::print(path, night)?);
+        }
+        records.insert(AGENDA.to_owned(), record::print(path, &results.plan())?);
+        self.commit(records)
+    }
+
+    fn read<R: Record>(&self, name: &str) -> Result<Option<R>, FolderError> {
+        let path = self.path.join(name);
+        match fs::read(&path) {
+            Ok(text) => record::parse(&self.path, &path, &text).map(Some),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(FolderError::Read { path, error }),
+        }
     }
 
     /// The latest record of this driver and calculus, if there is one.
     pub fn read_hunt(&self, driver: Driver, calculus: &str) -> Result<Option<Hunt>, FolderError> {
-        let path = self.path.join(hunt_name(driver, calculus));
-        path.exists().then(|| read(&self.path, &path)).transpose()
+        self.read(&Work::from(driver).file(calculus))
     }
 
-    /// Makes way for a new hunt. The one before it keeps its record in `earlier/`.
-    pub fn retire_hunt(&self, driver: Driver, calculus: &str) -> Result<(), FolderError> {
-        self.retire(&hunt_name(driver, calculus))
+    /// The latest mutant table of this calculus, if there is one.
+    pub fn read_mutants(&self, calculus: &str) -> Result<Option<Mutants>, FolderError> {
+        self.read(&Work::Mutants.file(calculus))
+    }
+
+    /// Makes way for a new record of this work. The one before it is kept in `earlier/`.
+    pub fn make_way(&self, work: Work, calculus: &str) -> Result<(), FolderError> {
+        self.retire(&work.file(calculus))
+    }
+
+    /// Writes the plan over its last state.
+    pub fn write_agenda(&self, agenda: &Agenda) -> Result<(), FolderError> {
+        self.write(AGENDA, agenda)
     }
 
     /// Writes a hunt's record over its last checkpoint.
     pub fn write_hunt(&self, hunt: &Hunt) -> Result<(), FolderError> {
-        self.write(&hunt_name(hunt.driver, &hunt.calculus), hunt)
-    }
-
-    /// Makes way for a new mutant table.
-    pub fn retire_mutants(&self, calculus: &str) -> Result<(), FolderError> {
-        self.retire(&format!("mutants-{calculus}.json"))
+        self.write(&Work::from(hunt.driver).file(&hunt.calculus), hunt)
     }
 
     /// Writes a mutant table over its last checkpoint.
     pub fn write_mutants(&self, mutants: &Mutants) -> Result<(), FolderError> {
-        self.write(&format!("mutants-{}.json", mutants.calculus), mutants)
+        self.write(&Work::Mutants.file(&mutants.calculus), mutants)
     }
 
     /// Writes the record of a night.
@@ -286,23 +276,8 @@ impl Folder {
         self.write(NIGHT, night)
     }
 
-    /// Makes way for a new replay.
-    pub fn retire_replay(&self) -> Result<(), FolderError> {
-        self.retire(REPLAY)
-    }
-
     /// Writes the record of a replay.
     pub fn write_replay(&self, replay: &Replay) -> Result<(), FolderError> {
-        self.write(REPLAY, replay)
+        self.write(&Work::Replay.file(""), replay)
     }
-}
-
-/// A file name that is safe on every system and differs for different text.
-pub fn program_name(stem: &str, extension: &str, source: &str) -> String {
-    let safe = |c: char| if c.is_ascii_alphanumeric() || "._".contains(c) { c } else { '-' };
-    let stem: String = stem.chars().map(safe).take(100).collect();
-    // FNV-1a: a name must be the same in every release, which the standard hashers do not promise.
-    let hash =
-        source.bytes().fold(0x811c_9dc5_u32, |hash, it| (hash ^ u32::from(it)).wrapping_mul(0x0100_0193));
-    format!("{stem}-{hash:08x}.{extension}")
 }

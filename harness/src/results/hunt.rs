@@ -1,13 +1,10 @@
 //! The record of one hunt. It is the checkpoint too.
 
-use std::collections::BTreeMap;
-use std::fmt;
-use std::path::PathBuf;
-use std::str::FromStr;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Finding, RuleNames};
+use super::{Fault, Finding, Missing, Part, RuleNames, Shard};
 use crate::rules::{PropertyKind, RuleKind};
 use crate::{Checks, Stop, Strategy};
 
@@ -99,110 +96,6 @@ impl Outcome {
             Self::Unknown => "unknown",
             Self::Fault => "fault",
         }
-    }
-}
-
-/// One of `count` equal shares of a seed's cases: those whose number is `index` modulo `count`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Shard {
-    index: u64,
-    count: u64,
-}
-
-impl Shard {
-    /// All the cases.
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-    /// A merge lists each shard that it lacks.
-    const MOST: u64 = 100_000;
-
-    /// Which share it is, from 0.
-    pub fn index(self) -> u64 {
-        self.index
-    }
-
-    /// How many shares there are.
-    pub fn count(self) -> u64 {
-        self.count
-    }
-
-    /// This shard and its fellows, in order.
-    pub fn all(self) -> impl Iterator<Item = Self> {
-        (0..self.count).map(move |index| Self { index, ..self })
-    }
-
-    /// The number of the shard's case at `position`.
-    pub fn case(self, position: u64) -> u64 {
-        position.saturating_mul(self.count).saturating_add(self.index)
-    }
-
-    /// How many of the first `cases` cases are the shard's.
-    pub fn share(self, cases: u64) -> u64 {
-        cases.saturating_sub(self.index).div_ceil(self.count)
-    }
-}
-
-impl Default for Shard {
-    fn default() -> Self {
-        Self::WHOLE
-    }
-}
-
-impl FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let numbers = text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse::<u32>().ok()?)));
-        match numbers.map(|(index, count)| (index, u64::from(count))) {
-            Some((_, count)) if count > Self::MOST => {
-                Err(format!("there may be at most {} shards", Self::MOST))
-            }
-            Some((index, count)) if index < count => Ok(Self { index, count }),
-            Some((_, 0)) => Err("there must be at least one shard".to_owned()),
-            Some((_, count)) => Err(format!("shards count from 0, so the last is {}/{count}", count - 1)),
-            None => Err("a shard is written I/N, such as 0/4".to_owned()),
-        }
-    }
-}
-
-impl TryFrom<String> for Shard {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
-
-impl From<Shard> for String {
-    fn from(shard: Shard) -> Self {
-        shard.to_string()
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
-}
-
-/// Cases that a record counts: the first `cases` of one shard of one seed.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Part {
-    /// The seed.
-    pub seed: u64,
-    /// The shard.
-    pub shard: Shard,
-    /// How many of its cases.
-    pub cases: u64,
-}
-
-impl Part {
-    /// The flags with which a hunt runs just these cases.
-    pub fn flags(&self) -> String {
-        let cases = self.cases.checked_sub(1).map_or(0, |last| self.shard.case(last) + 1);
-        let shard =
-            if self.shard == Shard::WHOLE { String::new() } else { format!(" --shard {}", self.shard) };
-        format!("--seed {} --cases {cases}{shard}", self.seed)
     }
 }
 
@@ -305,38 +198,6 @@ pub struct Sample {
     pub covered: u64,
 }
 
-/// How a case went wrong without a verdict.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum FaultKind {
-    /// The code panicked.
-    Panic,
-    /// The case did not end in time.
-    Hang,
-    /// The saved text does not fail as the generated program did.
-    Replay,
-}
-
-/// A fault in Soundstep or in a calculus's code. It says nothing about the rules.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Fault {
-    /// What happened.
-    pub kind: FaultKind,
-    /// Where in the code, for a panic. Faults of one kind and place are reported once.
-    pub place: String,
-    /// The panic's message, or how long the case ran.
-    pub message: String,
-    /// The lowest case that showed it.
-    pub case: u64,
-    /// How many cases did.
-    pub hits: u64,
-    /// The file that holds that case.
-    #[serde(serialize_with = "super::path")]
-    pub file: PathBuf,
-    /// All the text of that file.
-    pub source: String,
-}
-
 /// All that a hunt of one calculus did. `--format json` prints it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Hunt {
@@ -357,6 +218,15 @@ pub struct Hunt {
     pub fingerprint: Option<String>,
     /// The rules in force.
     pub rules: RuleNames,
+    /// The errata that those leave unrepaired.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unrepaired: Vec<String>,
+    /// Whether a reservation fails it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub strict: bool,
+    /// Whether its runs are short by design: see [`Info::small_step`](crate::Info::small_step).
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub big_step: bool,
     /// The seed. After a merge of nights it is the first of those in `parts`.
     pub seed: u64,
     /// The shard, if the hunt was one.
@@ -373,8 +243,8 @@ pub struct Hunt {
     pub command: String,
     /// Which cases are counted: one part, or after a merge several.
     pub parts: Vec<Part>,
-    /// Shards that a merge did not have, each with its seed.
-    pub missing: Vec<Part>,
+    /// Shards that a merge did not have, or that were cut short.
+    pub missing: Vec<Missing>,
     /// Folders that a merge was given, and that held no results.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub absent: Vec<String>,
@@ -394,6 +264,9 @@ pub struct Hunt {
     pub executions: BTreeMap<String, u64>,
     /// Steps taken by them all.
     pub steps: u64,
+    /// Runs that took fewer than two.
+    #[serde(default)]
+    pub short_runs: u64,
     /// How the cases that ran ended.
     pub outcomes: BTreeMap<Outcome, u64>,
     /// The `error` outcomes, by the calculus's name for the error.
@@ -426,13 +299,32 @@ pub struct Hunt {
     pub leads: Vec<Finding>,
     /// Panics and hangs.
     pub faults: Vec<Fault>,
+    /// What the calculus used, and never added to its catalogue.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub undeclared: BTreeSet<String>,
+    /// Whether one of its programs could not be written to a file.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unsaved: bool,
+    /// Whether the premise that its mutant drops went on rejecting programs.
+    #[serde(skip)]
+    pub undroppable: bool,
 }
 
 impl Hunt {
+    /// How many cases ended so.
+    pub fn ended(&self, outcome: Outcome) -> u64 {
+        self.outcomes.get(&outcome).copied().unwrap_or(0)
+    }
+
+    /// Whether it came to the end that was asked for.
+    pub fn finished(&self) -> bool {
+        matches!(self.status, Status::Complete | Status::StoppedAtFirst)
+    }
+
     /// Cases that ran to a verdict. With none, the hunt tested nothing.
     pub fn tested(&self) -> u64 {
         use Outcome::*;
-        [Value, Error, OutOfFuel, Violation].iter().filter_map(|it| self.outcomes.get(it)).sum()
+        [Value, Error, OutOfFuel, Violation].into_iter().fold(0, |sum, it| self.ended(it).saturating_add(sum))
     }
 
     /// The properties, where each that has a finding counts as tested and broken. The counts are of

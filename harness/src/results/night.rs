@@ -13,6 +13,9 @@ pub struct Skipped {
     pub why: String,
     /// Whether it began and went wrong.
     pub failed: bool,
+    /// Whether the night meant to run it.
+    #[serde(default)]
+    pub planned: bool,
 }
 
 impl fmt::Display for Skipped {

@@ -1,5 +1,6 @@
 //! Findings, and the rows of the mutant and replay tables.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -221,6 +222,9 @@ pub struct MutantRow {
     /// Why it can break no property, if it is declared harmless.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub harmless: Option<String>,
+    /// For a survivor, what may be why.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
     /// The property that killed it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub property: Option<String>,
@@ -268,6 +272,12 @@ pub struct Mutants {
     pub seed: u64,
     /// The command that reproduces the table.
     pub command: String,
+    /// When it began, in seconds since 1970.
+    #[serde(default)]
+    pub started: u64,
+    /// What the calculus used, and never added to its catalogue.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub undeclared: BTreeSet<String>,
     /// How many rows the table has once it is complete.
     pub total: usize,
     /// The mutants tried so far.
@@ -315,6 +325,9 @@ pub struct Replay {
     pub format: u32,
     /// See [`TOOL`](super::TOOL).
     pub tool: String,
+    /// When it began, in seconds since 1970.
+    #[serde(default)]
+    pub started: u64,
     /// The entries, in order of path.
     pub rows: Vec<ReplayRow>,
 }

@@ -25,23 +25,29 @@ impl<'a> Shelf<'a> {
         self.folder.save_program(kind, &format!("{}-{name}", self.calculus), self.extension, source)
     }
 
+    /// Saves all that it can, and gives the first error.
     pub fn save(&self, findings: &mut [Finding], faults: &mut [Fault]) -> Result<(), FolderError> {
-        for finding in findings {
-            finding.file = self.put("findings", &finding.bug().name(), &finding.source)?;
-        }
-        for fault in faults {
-            let name = match fault.kind {
+        let findings = findings.iter_mut().map(|it| ("findings", it.bug().name(), &it.source, &mut it.file));
+        let faults = faults.iter_mut().map(|it| {
+            let name = match it.kind {
                 FaultKind::Panic => "panic",
                 FaultKind::Hang => "hang",
                 FaultKind::Replay => "replay",
+                FaultKind::Overflow => "overflow",
             };
-            fault.file = self.put("faults", name, &fault.source)?;
+            ("faults", name.to_owned(), &it.source, &mut it.file)
+        });
+        let mut saved = Ok(());
+        for (kind, name, source, file) in findings.chain(faults) {
+            *file = PathBuf::new();
+            saved = saved.and(self.put(kind, &name, source).map(|path| *file = path));
         }
-        Ok(())
+        saved
     }
 
     pub fn save_row(&self, row: &mut MutantRow) -> Result<(), FolderError> {
+        let others = self.save(&mut row.findings, &mut row.faults);
         row.file = row.source.as_ref().map(|it| self.put("mutants", &row.mutant, it)).transpose()?;
-        self.save(&mut row.findings, &mut row.faults)
+        others
     }
 }

@@ -1,6 +1,6 @@
 //! The rule set in force, and the count of how each rule was used under it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use super::{Catalogue, Erratum, Feature, Item, Mutant, Premise, Property, Rule, Slip};
 use crate::{Judgment, Rejection, Span};
@@ -83,6 +83,10 @@ pub struct Rules {
     counters: Box<[Counter]>,
     /// Takes the counts of items that the catalogue does not list.
     stray: Counter,
+    /// Those items' ids.
+    undeclared: RefCell<Vec<&'static str>>,
+    /// Whether a dropped premise was asked for with `require`, and failed.
+    undroppable: Cell<bool>,
     case: Cell<u64>,
     explaining: bool,
 }
@@ -106,7 +110,8 @@ impl Rules {
                 counter.switched = true;
             }
         }
-        Self { counters, stray: Counter::default(), case: Cell::new(1), explaining: true }
+        let (stray, undeclared, undroppable) = Default::default();
+        Self { counters, stray, undeclared, undroppable, case: Cell::new(1), explaining: true }
     }
 
     /// The same rules for a search, in which a rejection builds no text.
@@ -117,7 +122,28 @@ impl Rules {
 
     #[inline]
     fn counter(&self, named: &super::Named) -> &Counter {
-        self.counters.get(named.slot()).unwrap_or(&self.stray)
+        self.listed(named).unwrap_or_else(|| self.unlisted(named))
+    }
+
+    #[inline]
+    fn listed(&self, named: &super::Named) -> Option<&Counter> {
+        self.counters.get(named.slot()).filter(|it| it.listed)
+    }
+
+    #[cold]
+    fn unlisted(&self, named: &super::Named) -> &Counter {
+        let mut undeclared = self.undeclared.borrow_mut();
+        if !undeclared.contains(&named.id) {
+            undeclared.push(named.id);
+        }
+        &self.stray
+    }
+
+    /// Versions of a calculus share code, so one may ask about a switch that only another lists.
+    #[inline]
+    fn switched(&self, named: &super::Named) -> bool {
+        self.listed(named)
+            .map_or_else(|| named.slot() == 0 && self.unlisted(named).switched, |it| it.switched)
     }
 
     /// Counts one use of a typing or well-formedness rule. [`Run::step`](crate::Run::step) counts reductions.
@@ -161,7 +187,9 @@ impl Rules {
         found: Option<T>,
         detail: impl FnOnce() -> String,
     ) -> Judgment<T> {
-        self.holds(premise, found.is_some());
+        if self.holds(premise, found.is_some()) && found.is_none() {
+            self.undroppable.set(true);
+        }
         found.ok_or_else(|| self.reject(premise, span, detail))
     }
 
@@ -180,19 +208,19 @@ impl Rules {
     /// Whether the premise is dropped, for a rule in which it also narrows the conclusion.
     #[inline]
     pub fn dropped(&self, premise: &'static Premise) -> bool {
-        self.counter(premise.named()).switched
+        self.switched(premise.named())
     }
 
     /// Whether the slip is planted.
     #[inline]
     pub fn slipped(&self, slip: &'static Slip) -> bool {
-        self.counter(slip.named()).switched
+        self.switched(slip.named())
     }
 
     /// Whether the rule stands as printed, without this erratum's repair.
     #[inline]
     pub fn as_printed(&self, erratum: &'static Erratum) -> bool {
-        self.counter(erratum.named()).switched
+        self.switched(erratum.named())
     }
 
     /// Records that this case really tested the property: its hypotheses held.
@@ -226,18 +254,32 @@ impl Rules {
     #[doc(hidden)]
     pub fn counts(&self, item: impl Into<Item>) -> Counts {
         let item = item.into();
-        let counter = self.counter(item.named());
+        let listed = |named| self.listed(named);
+        let Some(counter) = listed(item.named()) else { return Counts::default() };
         let failed = match item {
-            Item::Rule(rule) => rule.premises().iter().map(|it| self.counter(it.named()).failed.get()).sum(),
+            Item::Rule(rule) => {
+                rule.premises().iter().filter_map(|it| listed(it.named())).map(|it| it.failed.get()).sum()
+            }
             _ => counter.failed.get(),
         };
         Counts { held: counter.held.get(), failed, checks: counter.checks.get() }
     }
 
-    /// Whether something was used that the catalogue does not list. Coverage would be missing it.
+    /// The ids of what was used and is not in the catalogue. It is never counted, and never switched on.
     #[doc(hidden)]
-    pub fn used_unlisted(&self) -> bool {
-        let mut unlisted = self.counters.iter().filter(|it| !it.listed).chain([&self.stray]);
-        unlisted.any(|it| it.held.get() > 0 || it.failed.get() > 0)
+    pub fn undeclared(&self) -> Vec<&'static str> {
+        self.undeclared.borrow().clone()
     }
+
+    /// Whether a dropped premise went on rejecting programs, as it does under [`require`](Self::require).
+    #[doc(hidden)]
+    pub fn undroppable(&self) -> bool {
+        self.undroppable.get()
+    }
+}
+
+/// The error for the ids that [`Rules::undeclared`] gives.
+pub fn undeclared_message(ids: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let ids = crate::words::list(ids);
+    format!("used, but never added to the catalogue: {ids}; call `catalogue.add` on each `declare!` list")
 }

@@ -4,7 +4,7 @@ mod active;
 mod catalogue;
 mod item;
 
-pub use active::{Counts, RuleSet, Rules};
+pub use active::{Counts, RuleSet, Rules, undeclared_message};
 pub use catalogue::{Catalogue, Mutant};
 pub use item::{Erratum, Feature, Item, Named, Note, Premise, Property, PropertyKind, Rule, RuleKind, Slip};
 

@@ -10,9 +10,11 @@ use super::crew::{Crew, News, Shrunk};
 use super::ledger::Ledger;
 use super::store::{Store, resumable};
 use super::tally::{Tally, blank};
-use super::{Search, SearchError, Surroundings, Until, shell_command};
+use super::{Search, SearchError, Surroundings, Until, faults, shell_command};
 use crate::Subject;
+use crate::guard::{self, Stopwatch};
 use crate::results::{Budget, Bug, Fault, FaultKind, Finding, FolderError, Hunt, Part, Status};
+use crate::trail::{self, Phase};
 
 const TICK: Duration = Duration::from_millis(20);
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
@@ -33,11 +35,17 @@ struct Campaign<'a> {
     last: Option<Status>,
     /// The failures that have been given to the shrinker.
     shrunk: BTreeSet<(Bug, u64)>,
-    began: Instant,
+    clock: Stopwatch,
     /// The seconds before a resume.
     earlier: f64,
     /// Whether the folder lacks a finding.
     urgent: bool,
+}
+
+/// Checks that the search can run, and can go on from the record `saved` if there is one.
+pub fn prepare(subject: &Subject, search: &Search, saved: Option<&Hunt>) -> Result<(), SearchError> {
+    let fresh = blank(&Cases::new(subject, search)?);
+    saved.map_or(Ok(()), |saved| resumable(saved, &fresh))
 }
 
 /// Hunts for counterexamples to one calculus.
@@ -47,10 +55,14 @@ pub fn hunt(subject: &Subject, search: &Search, around: &Surroundings<'_>) -> Re
     let saved = around.folder.filter(|_| search.resume).map(|it| it.read_hunt(fresh.driver, &fresh.calculus));
     let saved = saved.transpose()?.flatten();
     saved.iter().try_for_each(|saved| resumable(saved, &fresh))?;
-    let (resumed, mut hunt) = (saved.is_some(), saved.unwrap_or(fresh));
+    let (resumed, Hunt { unrepaired, strict, big_step, .. }) = (saved.is_some(), fresh.clone());
+    let mut hunt = Hunt { unrepaired, strict, big_step, status: Status::Running, ..saved.unwrap_or(fresh) };
     let store = around.folder.map(|folder| Store::open(folder, &hunt, resumed)).transpose()?;
-    hunt.status = Status::Running;
-    hunt.budget = Budget { seconds: search.budget.seconds.map(|it| it + hunt.seconds), ..search.budget };
+    let seconds = match search.budget.seconds {
+        Some(0.0) => hunt.budget.seconds.or(Some(hunt.seconds)),
+        more => more.map(|it| it + hunt.seconds),
+    };
+    hunt.budget = Budget { seconds, ..search.budget };
     let mut ledger = Ledger::default();
     ledger.add_record(&hunt);
     let found = ledger.findings.values().any(|it| it.hits > 0);
@@ -64,7 +76,7 @@ pub fn hunt(subject: &Subject, search: &Search, around: &Surroundings<'_>) -> Re
         unsaved: None,
         waiting: BTreeMap::new(),
         shrunk: BTreeSet::new(),
-        began: Instant::now(),
+        clock: Stopwatch::start(search.budget.seconds),
         urgent: false,
     };
     campaign.save();
@@ -80,11 +92,11 @@ impl Campaign<'_> {
     fn run(&mut self, around: &Surroundings<'_>) -> Result<(), SearchError> {
         let Budget { cases, seconds } = self.cases.search.budget;
         let end = cases.map_or(u64::MAX, |cases| self.cases.shard.share(cases));
-        let end = if self.last.is_some() { 0 } else { end };
+        let end = if self.last.is_some() || seconds == Some(0.0) { 0 } else { end };
         let mut crew = Crew::start(self.cases.clone(), self.hunt.cases, end)?;
-        let (mut saved, mut shown, mut interrupted) = (self.began, self.began, None);
+        let (mut saved, mut shown, mut interrupted) = (Instant::now(), Instant::now(), None);
         loop {
-            let elapsed = self.began.elapsed();
+            let elapsed = self.clock.elapsed();
             let late = seconds.is_some_and(|it| elapsed.as_secs_f64() >= it);
             let signal = around.interrupt.is_some_and(|it| it.load(Relaxed));
             if signal || self.unsaved.is_some() || crew.swamped() {
@@ -96,6 +108,7 @@ impl Campaign<'_> {
             } else if late || interrupted.is_some() {
                 crew.close();
             }
+            let news = self.urgent;
             if self.urgent || saved.elapsed() >= (elapsed / 8).clamp(CHECKPOINT_EVERY[0], CHECKPOINT_EVERY[1])
             {
                 self.save();
@@ -111,12 +124,12 @@ impl Campaign<'_> {
                 self.shrunk.insert((group.clone(), case));
                 crew.shrink(group, case)?;
             }
-            if overdue[2] || !(crew.working() || crew.shrinking()) {
-                break;
-            }
-            if let Some(progress) = around.progress.filter(|_| shown.elapsed() >= PROGRESS_EVERY) {
+            if let Some(progress) = around.progress.filter(|_| news || shown.elapsed() >= PROGRESS_EVERY) {
                 progress(&self.hunt);
                 shown = Instant::now();
+            }
+            if overdue[2] || !(crew.working() || crew.shrinking()) {
+                break;
             }
             match crew.listen(TICK)? {
                 Some(News::Tally(tally)) => self.count(tally),
@@ -130,6 +143,9 @@ impl Campaign<'_> {
                 .into_values()
                 .for_each(|it| self.ledger.absorb(it.ledger.uncounted()));
         }
+        if interrupted.is_none() {
+            self.shrink_panics();
+        }
         let whole = interrupted.is_none() || self.hunt.cases >= end;
         self.hunt.status = self.last.unwrap_or(if whole { Status::Complete } else { Status::Interrupted });
         self.hunt.sample();
@@ -137,12 +153,29 @@ impl Campaign<'_> {
         Ok(())
     }
 
+    fn shrink_panics(&mut self) {
+        for fault in self.ledger.faults.values_mut().filter(|it| it.kind == FaultKind::Panic && !it.minimised)
+        {
+            let name = || format!("{} {}", self.cases.name(fault.case), fault.place);
+            if trail::fatal(name).is_some() {
+                continue;
+            }
+            trail::enter(Phase::Shrinking, name);
+            let (cases, met) = (self.cases.clone(), fault.clone());
+            let shrunk = guard::within(self.cases.search.patience, move || faults::minimise(&cases, &met));
+            trail::leave();
+            if let Some((source, message)) = shrunk.flatten() {
+                (fault.source, fault.message, fault.minimised) = (source, message, true);
+            }
+        }
+    }
+
     fn count(&mut self, tally: Box<Tally>) {
         self.waiting.insert(tally.start, tally);
         while let Some(tally) = self.waiting.remove(&self.hunt.cases).filter(|_| self.last.is_none()) {
             let (covered, known) = (self.hunt.covered(), self.ledger.len());
             tally.add_to(&mut self.hunt, &self.cases.subject);
-            self.hunt.seconds = self.earlier + self.began.elapsed().as_secs_f64();
+            self.hunt.seconds = self.earlier + self.clock.elapsed().as_secs_f64();
             self.last = tally.last;
             self.ledger.absorb(tally.ledger);
             self.urgent |= self.ledger.len() > known;
@@ -176,10 +209,15 @@ impl Campaign<'_> {
                 Some((FaultKind::Panic, panic.place, format!("in shrinking: {}", panic.message)))
             }
             Shrunk::Hung => Some((FaultKind::Hang, place, "shrinking this program hung".to_owned())),
+            Shrunk::Overflowed => {
+                let message =
+                    "a simpler program aborted the process, which unbounded recursion does".to_owned();
+                Some((FaultKind::Overflow, Phase::Shrinking.name().to_owned(), message))
+            }
         };
         if let Some((kind, place, message)) = fault {
-            let (file, source) = (Default::default(), finding.source.clone());
-            self.ledger.add_fault(Fault { kind, place, message, case, hits: 1, file, source });
+            let source = finding.source.clone();
+            self.ledger.add_fault(Fault { case, source, ..Fault::new(kind, place, message) });
         }
         self.urgent = true;
     }

@@ -156,6 +156,17 @@ impl Cases {
         Conditions { lemmas: case.lemmas, choices: case.choices.clone(), ..self.conditions.clone() }
     }
 
+    /// What starts the [`name`](Self::name) of each of its cases.
+    pub fn kin(&self) -> String {
+        let Search { driver, rules, seed, .. } = &self.search;
+        format!("{driver:?} {:?} {rules:?} {seed} ", self.subject.info().name)
+    }
+
+    /// What a [`trail`](crate::trail) calls case `number`.
+    pub fn name(&self, number: u64) -> String {
+        format!("{}{number}", self.kin())
+    }
+
     pub fn origin(&self, case: &Case) -> Origin {
         Origin::new(case.seed.clone(), self.search.rules.clone())
     }

@@ -15,6 +15,7 @@ use crate::guard::{self, Panic, Pulse, Watch};
 use crate::limits::STACK_BYTES;
 use crate::results::Bug;
 use crate::shrink::{Minimised, Specimen};
+use crate::trail::{self, Phase};
 use crate::trial::Lab;
 
 /// Long enough that handing a batch over costs nothing, and short enough to stop promptly.
@@ -38,6 +39,8 @@ pub(super) enum Shrunk {
     Vanished,
     Panicked(Panic),
     Hung,
+    /// It ended an earlier process.
+    Overflowed,
 }
 
 /// The positions that are yet to be claimed.
@@ -109,7 +112,8 @@ impl Crew {
     /// Sets workers to the positions from `start` up to `end`.
     pub fn start(cases: Arc<Cases>, start: u64, end: u64) -> Result<Self, SearchError> {
         let queue = Arc::new(Queue { next: start.into(), end: end.into(), closed: false.into() });
-        let ((sender, receiver), working) = (mpsc::channel(), cases.search.jobs.get());
+        let working = if trail::followed() { 1 } else { cases.search.jobs.get() };
+        let (sender, receiver) = mpsc::channel();
         let (desks, left_behind, shrinking) = Default::default();
         let mut crew = Self { cases, queue, sender, receiver, desks, left_behind, working, shrinking };
         crew.hire(working, None)?;
@@ -155,6 +159,9 @@ impl Crew {
 
     /// Whether another shrinker may start: one beside the workers, and one for each job after them.
     pub fn may_shrink(&self) -> bool {
+        if trail::followed() {
+            return !self.working() && !self.shrinking();
+        }
         self.shrinking.len() < if self.working() { 1 } else { self.cases.search.jobs.get() }
     }
 
@@ -174,8 +181,15 @@ impl Crew {
         });
         let (cases, news) = (self.cases.clone(), self.sender.clone());
         let work = move || {
-            let shrunk = guard::catch(|| minimise(&cases, &group, case, &pulse).map(Box::new));
-            let shrunk = shrunk.map_or_else(Shrunk::Panicked, |it| it.map_or(Shrunk::Vanished, Shrunk::Done));
+            let name = || format!("{} {group:?}", cases.name(case));
+            let shrunk = if trail::fatal(name).is_some() {
+                Shrunk::Overflowed
+            } else {
+                trail::enter(Phase::Shrinking, name);
+                let shrunk = guard::catch(|| minimise(&cases, &group, case, &pulse).map(Box::new));
+                trail::leave();
+                shrunk.map_or_else(Shrunk::Panicked, |it| it.map_or(Shrunk::Vanished, Shrunk::Done))
+            };
             let _ = news.send(News::Shrunk(group, case, shrunk));
         };
         guard::detach(work).map_err(|error| SearchError::Threads(error.to_string()))
@@ -236,10 +250,14 @@ fn minimise(cases: &Cases, group: &Bug, number: u64, pulse: &Pulse) -> Option<Mi
     // These runs are not cancelled: a run that was cut would look like a failure that vanished.
     let calm = Pulse::default();
     let lab = Lab::new(subject, &cases.active, &calm);
-    let blamed = lab.blame(&program, &conditions, lab.failure(&program, &rules, &conditions)?);
-    let mut specimens = blamed.into_iter().map(|(rules, failure)| {
-        let (program, conditions) = (program.clone(), conditions.clone());
-        Specimen { program, origin: Some(cases.origin(&case)), rules, conditions, failure }
-    });
+    let ran = subject.engine().run(&program, &rules, conditions.persistent(&calm)).ok()?;
+    let mut specimens =
+        lab.blame_all(&program, &conditions, &ran).into_iter().map(|(rules, conditions, failure)| Specimen {
+            program: program.clone(),
+            origin: Some(cases.origin(&case)),
+            rules,
+            conditions,
+            failure,
+        });
     Some(specimens.find(|it| group_of(it, cases) == *group)?.minimise(subject, &cases.active, pulse))
 }

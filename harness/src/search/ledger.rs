@@ -18,7 +18,7 @@ pub(crate) fn group(finding: &Finding) -> Bug {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Ledger {
     pub findings: BTreeMap<Bug, Finding>,
-    faults: BTreeMap<(FaultKind, String), Fault>,
+    pub faults: BTreeMap<(FaultKind, String), Fault>,
 }
 
 impl Ledger {
@@ -61,7 +61,7 @@ impl Ledger {
             Entry::Occupied(entry) => {
                 let kept = entry.into_mut();
                 let hits = kept.hits + fault.hits;
-                if fault.case < kept.case {
+                if (fault.case, !fault.minimised) < (kept.case, !kept.minimised) {
                     *kept = fault;
                 }
                 kept.hits = hits;

@@ -7,6 +7,7 @@ mod agreement;
 mod campaign;
 mod case;
 mod crew;
+mod faults;
 pub(crate) mod ledger;
 pub(crate) mod store;
 mod tally;
@@ -18,11 +19,15 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use agreement::{Agreement, Disagreement, compare_checks};
-pub use campaign::hunt;
+pub use campaign::{hunt, prepare};
 pub use case::Case;
 
-use crate::results::{Budget, Driver, Folder, FolderError, Hunt, RuleNames, Shard, UnknownSwitch};
-use crate::{Checks, Strategy};
+pub use store::planned_alike;
+
+use crate::results::{
+    Budget, Driver, Folder, FolderError, Hunt, RuleNames, Shard, Task, UnknownSwitch, Work,
+};
+use crate::{Checks, Strategy, Subject};
 
 /// What ends a hunt before its budget does.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -65,6 +70,8 @@ pub struct Search {
     pub patience: Duration,
     /// Whether to go on from the folder's record, if it has one.
     pub resume: bool,
+    /// Whether a reservation fails it.
+    pub strict: bool,
     /// Under which driver the record is kept.
     pub driver: Driver,
     /// Cases to run in place of the seed's, such as a fuzzer's.
@@ -89,6 +96,7 @@ impl Default for Search {
             jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             patience: crate::guard::PATIENCE,
             resume: false,
+            strict: false,
             driver: Driver::default(),
             given: None,
             program: "soundstep".to_owned(),
@@ -97,6 +105,19 @@ impl Default for Search {
 }
 
 impl Search {
+    /// The task of a plan that is this search of `subject`.
+    pub fn task(&self, work: Work, subject: &Subject) -> Task {
+        let (info, &Self { seed, shard, budget, .. }) = (subject.info(), self);
+        Task {
+            seed,
+            shard,
+            budget,
+            flags: self.flags(),
+            fingerprint: info.fingerprint.clone(),
+            ..Task::new(work, info.name)
+        }
+    }
+
     /// The flags that settle its cases, but for the seed, the shard and the budget.
     pub(crate) fn flags(&self) -> Vec<String> {
         let mut flags = self.rules.flags();
@@ -131,7 +152,7 @@ pub struct Surroundings<'a> {
     pub folder: Option<&'a Folder>,
     /// Once this is set it ends soon, with complete results.
     pub interrupt: Option<&'a AtomicBool>,
-    /// Sees the record some ten times a second.
+    /// Sees the record some ten times a second, and at each new finding or fault.
     pub progress: Option<&'a dyn Fn(&Hunt)>,
 }
 

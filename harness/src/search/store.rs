@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::SearchError;
 use crate::Subject;
-use crate::results::{Folder, FolderError, Hunt, Results, Shard, Shelf};
+use crate::results::{Folder, FolderError, Hunt, Results, Shard, Shelf, Task, disk};
 
 fn files(hunt: &Hunt) -> impl Iterator<Item = PathBuf> {
     hunt.findings.iter().map(|it| it.file.clone()).chain(hunt.faults.iter().map(|it| it.file.clone()))
@@ -24,34 +24,39 @@ impl<'a> Store<'a> {
     /// Takes the place of `hunt`, which is new unless it is `resumed`.
     pub fn open(folder: &'a Folder, hunt: &Hunt, resumed: bool) -> Result<Self, FolderError> {
         if !resumed {
-            folder.retire_hunt(hunt.driver, &hunt.calculus)?;
+            folder.make_way(hunt.driver.into(), &hunt.calculus)?;
         }
         let others = match Results::read(folder.path()) {
-            Ok(results) => {
+            Ok(results) if results.damaged.is_empty() => {
                 let others = results
                     .hunts
                     .iter()
                     .filter(|it| (it.driver, &it.calculus) != (hunt.driver, &hunt.calculus));
-                let rows = results.mutants.iter().flat_map(|it| &it.rows);
+                let rows = results.mutants.iter().chain(&results.earlier_mutants).flat_map(|it| &it.rows);
                 let met = rows.flat_map(|it| &it.findings).map(|it| it.file.clone());
                 Some(others.chain(&results.earlier).flat_map(files).chain(met).collect())
             }
             Err(FolderError::Empty { .. }) => Some(BTreeSet::new()),
-            Err(_) => None,
+            _ => None,
         };
         Ok(Self { folder, own: files(hunt).collect(), others })
     }
 
     /// Writes the programs, then the record, and only then removes the programs that it has replaced.
     pub fn save(&mut self, subject: &Subject, hunt: &mut Hunt) -> Result<(), FolderError> {
-        Shelf::of(self.folder, subject).save(&mut hunt.findings, &mut hunt.faults)?;
-        self.folder.write_hunt(hunt)?;
+        let shelved = Shelf::of(self.folder, subject).save(&mut hunt.findings, &mut hunt.faults);
+        // The record holds the text of each program, so it is written even if they could not be.
+        hunt.unsaved = shelved.is_err();
+        shelved.and(self.folder.write_hunt(hunt))?;
         let before = std::mem::replace(&mut self.own, files(hunt).collect());
         for replaced in before.difference(&self.own) {
             let ours = ["findings", "faults"]
                 .iter()
                 .any(|it| replaced.parent() == Some(&self.folder.path().join(it)));
-            if ours && self.others.as_ref().is_some_and(|others| !others.contains(replaced)) {
+            if ours
+                && disk::unedited(replaced)
+                && self.others.as_ref().is_some_and(|others| !others.contains(replaced))
+            {
                 // A file that stays is only clutter.
                 let _ = std::fs::remove_file(replaced);
             }
@@ -113,4 +118,19 @@ pub(super) fn resumable(saved: &Hunt, wanted: &Hunt) -> Result<(), SearchError> 
         Some((saved, wanted)) => Err(SearchError::Resume { saved, wanted }),
         None => Ok(()),
     }
+}
+
+/// Checks that a task that has no record yet was planned with the settings that are now `wanted`.
+pub fn planned_alike(planned: &Task, wanted: &Task) -> Result<(), SearchError> {
+    let settings = |task: &Task| {
+        let shard = task.shard.filter(|&it| it != Shard::WHOLE);
+        [
+            edition(task.fingerprint.as_deref()),
+            if task.flags.is_empty() { "the default flags".into() } else { task.flags.join(" ") },
+            format!("--seed {}", task.seed),
+            shard.map_or("no --shard".into(), |it| format!("--shard {it}")),
+        ]
+    };
+    let differing = settings(planned).into_iter().zip(settings(wanted)).find(|(one, other)| one != other);
+    differing.map_or(Ok(()), |(saved, wanted)| Err(SearchError::Resume { saved, wanted }))
 }

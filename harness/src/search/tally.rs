@@ -10,9 +10,6 @@ use crate::rules::Counts;
 use crate::run::LeftOut;
 use crate::{Catalogue, Discard, Limit, Property, Rules, Strategy, Subject};
 
-const UNDECLARED: &str =
-    "The calculus uses a rule that it does not declare, so coverage leaves that rule out.";
-
 /// Something that a hunt counts cases by. It holds no text, which would cost more than a case does.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Key {
@@ -25,6 +22,9 @@ pub(super) enum Key {
     Discarded(Discard),
     Rejected(Ground),
     Violated(&'static Property),
+    /// The run ended at a violation of this property.
+    EndedBy(&'static Property),
+    Short,
 }
 
 /// What a run of consecutive cases did.
@@ -37,7 +37,8 @@ pub(super) struct Tally {
     keys: Vec<(Key, u64)>,
     /// In the order in which a record lists them.
     coverage: Vec<Counts>,
-    undeclared: bool,
+    undeclared: Vec<&'static str>,
+    undroppable: bool,
     pub left_out: Vec<LeftOut>,
     /// The size of the largest program enumerated.
     pub largest: Option<u32>,
@@ -68,7 +69,7 @@ impl Tally {
         }
         self.coverage.extend(catalogue.properties().map(|property| rules.counts(property)));
         self.coverage.extend(catalogue.features().map(|feature| rules.counts(feature)));
-        self.undeclared = rules.used_unlisted();
+        (self.undeclared, self.undroppable) = (rules.undeclared(), rules.undroppable());
     }
 
     /// Adds all but the ledger to a record that [`blank`] began.
@@ -89,6 +90,12 @@ impl Tally {
                 Key::Limit(limit) => add(&mut hunt.undecided, limit.to_string(), count),
                 Key::Discarded(discard) => add(&mut hunt.discards, discard.reason().to_owned(), count),
                 Key::Rejected(ground) => add(&mut hunt.discards, reason(ground, catalogue), count),
+                Key::Short => hunt.short_runs += count,
+                Key::EndedBy(property) => {
+                    let others =
+                        catalogue.properties().zip(&mut hunt.properties).filter(|(it, _)| *it != property);
+                    others.for_each(|(_, it)| it.masked += count);
+                }
                 Key::Violated(property) => {
                     let mut uses = catalogue.properties().zip(&mut hunt.properties);
                     uses.find(|(it, _)| *it == property).into_iter().for_each(|(_, it)| it.violated += count);
@@ -112,9 +119,8 @@ impl Tally {
             }
         }
         hunt.features.iter_mut().for_each(|it| it.cases += next().held);
-        if self.undeclared && !hunt.caveats.iter().any(|it| it == UNDECLARED) {
-            hunt.caveats.push(UNDECLARED.to_owned());
-        }
+        hunt.undeclared.extend(self.undeclared.iter().map(|&it| it.to_owned()));
+        hunt.undroppable |= self.undroppable;
         if let Some(enumerated) = &mut hunt.enumerated {
             // Until the enumeration is spent, the largest size met may have programs still to come.
             let known = enumerated.size.map(|size| size + u32::from(!enumerated.exhausted));
@@ -168,13 +174,16 @@ pub(super) fn blank(cases: &Cases) -> Hunt {
         caveats: info.caveats.iter().map(|&it| it.to_owned()).collect(),
         fingerprint: info.fingerprint.clone(),
         rules: search.rules.clone(),
+        unrepaired: cases.active.errata.iter().map(|&it| catalogue.id(it)).collect(),
+        strict: search.strict,
+        big_step: !info.small_step,
         seed: search.seed,
         shard: search.shard,
         strategy: search.strategy,
         fuel: cases.conditions.fuel,
         checks: search.checks,
         settings: cases.conditions.named_settings(),
-        started: std::time::UNIX_EPOCH.elapsed().map_or(0, |it| it.as_secs()),
+        started: results::now(),
         enumerated: cases.enumerates().then(Default::default),
         rule_uses: rule_uses.collect(),
         properties: properties.collect(),

@@ -6,14 +6,22 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Until;
 use super::case::{Case, Cases};
+use super::faults::Mishap;
 use super::tally::{Key, Tally};
 use crate::guard::{self, Pulse};
-use crate::header::{Expected, Header};
-use crate::results::{Bug, Cause, Fault, FaultKind, Finding, Outcome, RuleNames, Status};
+use crate::results::{Bug, Cause, FaultKind, Finding, Outcome, RuleNames, Status};
+use crate::run::Ran;
 use crate::shrink::{Specimen, has_parser};
 use crate::subject::Program;
-use crate::trial::{Failure, Lab};
+use crate::trail::{self, Phase};
+use crate::trial::{Conditions, Lab};
+use crate::verdict::FEW_STEPS;
 use crate::{Rules, Stop};
+
+/// The printer and the parser are compared on this many cases at first, and then on one in so many.
+const ROUND_TRIPS: (u64, u64) = (64, 127);
+/// Each overflow costs a new process. Past this many a hunt gets nowhere.
+const MOST_OVERFLOWS: usize = 50;
 
 /// Consecutive positions in a shard.
 #[derive(Debug, Clone)]
@@ -27,11 +35,17 @@ pub(super) struct Worker<'a> {
     cases: &'a Arc<Cases>,
     pulse: &'a Pulse,
     lab: Lab<'a>,
+    parses: bool,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(cases: &'a Arc<Cases>, pulse: &'a Pulse) -> Self {
-        Self { cases, pulse, lab: Lab::new(&cases.subject, &cases.active, pulse) }
+        Self {
+            cases,
+            pulse,
+            lab: Lab::new(&cases.subject, &cases.active, pulse),
+            parses: has_parser(&cases.subject),
+        }
     }
 
     /// Runs the batch, but no position from `end` on. It lowers `end` at the last case that counts.
@@ -44,20 +58,28 @@ impl<'a> Worker<'a> {
                 break;
             }
             let number = self.cases.shard.case(position);
-            let fault = if batch.hung.contains(&position) {
-                let patience = self.cases.search.patience;
-                Some((FaultKind::Hang, String::new(), format!("the case ran for more than {patience:?}")))
+            let fatal = trail::fatal(|| self.cases.name(number));
+            let mishap = if batch.hung.contains(&position) {
+                let message = format!("the case ran for more than {:?}", self.cases.search.patience);
+                Some(Mishap { kind: FaultKind::Hang, place: String::new(), message })
+            } else if let Some(phase) = fatal {
+                if trail::last_straw(&self.cases.name(number), &self.cases.kin(), MOST_OVERFLOWS) {
+                    tally.last = Some(Status::Interrupted);
+                }
+                let message = "the process was aborted, which unbounded recursion does".to_owned();
+                Some(Mishap { kind: FaultKind::Overflow, place: phase.name().to_owned(), message })
             } else {
                 self.pulse.beat(position);
                 rules.next_case();
                 let panic = guard::catch(|| self.case(number, &rules, &mut tally)).err();
-                panic.map(|it| (FaultKind::Panic, it.place, it.message))
+                panic.map(|it| Mishap { kind: FaultKind::Panic, place: it.place, message: it.message })
             };
-            if let Some((kind, place, message)) = fault {
+            if let Some(mishap) = mishap {
                 self.pulse.beat(Pulse::IDLE);
-                let fault = fault_in(self.cases, number, kind, place, message, &mut tally);
+                let (fault, case) = mishap.fault(self.cases, number, tally.spent);
                 tally.ledger.add_fault(fault);
                 tally.cases += 1;
+                case.iter().for_each(|it| tally.count(Key::Strategy(it.strategy())));
                 tally.count(Key::Outcome(Outcome::Fault));
             }
             if tally.last.is_some() {
@@ -66,12 +88,14 @@ impl<'a> Worker<'a> {
             }
         }
         self.pulse.beat(Pulse::IDLE);
+        trail::leave();
         tally.cover(subject.catalogue(), &rules);
         tally
     }
 
     /// Runs one case. It is counted last, so that a panic counts it only as a fault.
     fn case(&self, number: u64, rules: &Rules, tally: &mut Tally) {
+        trail::enter(Phase::Generating, || self.cases.name(number));
         let made = [false, true].into_iter().find_map(|spent| {
             tally.spent |= spent;
             let case = self.cases.case(number, spent)?;
@@ -92,45 +116,84 @@ impl<'a> Worker<'a> {
     }
 
     fn program(&self, number: u64, case: &Case, program: &Program, rules: &Rules, tally: &mut Tally) -> Key {
-        let conditions = self.cases.conditions(case);
-        let ran = match self.cases.subject.engine().run(program, rules, conditions.quiet(self.pulse)) {
+        let (subject, conditions) = (&self.cases.subject, self.cases.conditions(case));
+        if trail::followed() {
+            trail::enter(Phase::Checking, || self.cases.name(number));
+            let _ = subject.engine().check(program, &subject.rules(&self.cases.active).quiet());
+            trail::enter(Phase::Running, || self.cases.name(number));
+        }
+        let ran = match subject.engine().run(program, rules, conditions.persistent(self.pulse)) {
             Ok(ran) => ran,
             Err(rejection) => return Key::Rejected(rejection.ground()),
         };
-        if let Some(failure) = Failure::of(&ran) {
-            rules.tested(failure.violation.property);
-            for (rules, failure) in self.lab.blame(program, &conditions, failure) {
-                let (program, conditions) = (program.clone(), conditions.clone());
-                self.file(
-                    number,
-                    case,
-                    Specimen { program, origin: None, rules, conditions, failure },
-                    tally,
-                );
+        let last =
+            if let Err(Stop::Violation(violation)) = &ran.end { Some(violation.property) } else { None };
+        let mut broken: Vec<_> = ran.broken.iter().map(|(it, _)| it.property).collect();
+        broken.extend(last.filter(|it| !broken.contains(it)));
+        if broken.is_empty() {
+            self.round_trip(number, program, &conditions, &ran, tally);
+        } else {
+            let mut filed = Vec::new();
+            for (rules, conditions, failure) in self.lab.blame_all(program, &conditions, &ran) {
+                let specimen =
+                    Specimen { program: program.clone(), origin: None, rules, conditions, failure };
+                let group = group_of(&specimen, self.cases);
+                if !filed.contains(&group) {
+                    self.file(number, case, specimen, &group, tally);
+                    filed.push(group);
+                }
             }
         }
         tally.steps += ran.steps;
         ran.left_out.iter().for_each(|it| it.add_to(&mut tally.left_out));
-        ran.outage.into_iter().for_each(|reason| tally.count(Key::Outage(reason)));
+        let counted = [
+            ran.outage.map(Key::Outage),
+            last.map(Key::EndedBy),
+            (ran.steps < FEW_STEPS).then_some(Key::Short),
+        ];
+        counted.into_iter().flatten().for_each(|key| tally.count(key));
+        for &property in &broken {
+            rules.tested(property);
+            tally.count(Key::Violated(property));
+        }
         match &ran.end {
+            _ if !broken.is_empty() => return Key::Outcome(Outcome::Violation),
             Err(Stop::Error(error)) => tally.count(Key::Error(error.kind)),
-            Err(Stop::Violation(violation)) => tally.count(Key::Violated(violation.property)),
             Err(Stop::Limit(limit)) => tally.count(Key::Limit(*limit)),
             Err(Stop::Unknown(reason)) => tally.count(Key::Unknown(reason)),
-            Ok(()) | Err(Stop::OutOfFuel | Stop::Cut) => {}
+            Ok(()) | Err(Stop::Violation(_) | Stop::OutOfFuel | Stop::Cut) => {}
         }
         Key::Outcome(Outcome::of(&ran.end))
     }
 
+    /// For a sample of the cases, checks that the printer and the parser agree. A finding's text is always checked.
+    fn round_trip(
+        &self,
+        number: u64,
+        program: &Program,
+        conditions: &Conditions,
+        ran: &Ran,
+        tally: &mut Tally,
+    ) {
+        // A mutant's hunt measures the search, and a mutant may let through programs that have no text.
+        let sampled = number < ROUND_TRIPS.0 || number.is_multiple_of(ROUND_TRIPS.1);
+        if !sampled || !self.parses || self.cases.active.mutant.is_some() {
+            return;
+        }
+        trail::enter(Phase::Printing, || self.cases.name(number));
+        if let Some(mishap) = Mishap::of_round_trip(self.cases, program, conditions, ran) {
+            tally.ledger.add_fault(mishap.fault(self.cases, number, tally.spent).0);
+        }
+    }
+
     /// Files a failure. Only the first of its group in a batch is printed.
-    fn file(&self, number: u64, case: &Case, mut specimen: Specimen, tally: &mut Tally) {
+    fn file(&self, number: u64, case: &Case, mut specimen: Specimen, group: &Bug, tally: &mut Tally) {
         let (subject, search) = (&self.cases.subject, &self.cases.search);
         if search.until == Until::Finding || (search.until == Until::Kill && specimen.rules.mutant.is_some())
         {
             tally.last = Some(Status::StoppedAtFirst);
         }
-        let group = group_of(&specimen, self.cases);
-        if let Some(finding) = tally.ledger.findings.get_mut(&group) {
+        if let Some(finding) = tally.ledger.findings.get_mut(group) {
             finding.hits += 1;
             return;
         }
@@ -138,7 +201,8 @@ impl<'a> Worker<'a> {
         let via =
             (specimen.rules.switches() > 1).then(|| RuleNames::of(&specimen.rules, subject.catalogue()));
         let (seed, strategy) = (search.seed, Some(case.strategy()));
-        let finding = specimen.finding(subject, has_parser(subject));
+        trail::enter(Phase::Printing, || self.cases.name(number));
+        let finding = specimen.finding(subject, self.parses);
         tally.ledger.add(Finding { seed, case: number, strategy, hits: 1, via, ..finding });
     }
 }
@@ -148,45 +212,4 @@ pub(super) fn group_of(specimen: &Specimen, cases: &Cases) -> Bug {
     let catalogue = cases.subject.catalogue();
     let RuleNames { errata, mutant, .. } = RuleNames::of(&specimen.rules, catalogue);
     Bug::new(&Cause::of(&specimen.failure.violation, catalogue), &errata, mutant.as_ref())
-}
-
-/// The fault of case `number`, with its program if the generator can make that in time.
-fn fault_in(
-    cases: &Arc<Cases>,
-    number: u64,
-    kind: FaultKind,
-    place: String,
-    message: String,
-    tally: &mut Tally,
-) -> Fault {
-    let shared = cases.clone();
-    let print = move || {
-        let (case, made) = shared.made(number, &shared.subject.rules(&shared.active).quiet())?;
-        Some((case, shared.subject.engine().print(&made.program.ok()?), has_parser(&shared.subject)))
-    };
-    let printed = match kind {
-        FaultKind::Hang => guard::within(cases.search.patience, print),
-        _ => guard::catch(print).ok(),
-    };
-    let unprinted = || cases.case(number, tally.spent).map(|case| (case, String::new(), false));
-    let source = printed.flatten().or_else(unprinted).map(|(case, text, parsed)| {
-        tally.count(Key::Strategy(case.strategy()));
-        let header = Header {
-            calculus: cases.subject.info().name.to_owned(),
-            rules: cases.search.rules.clone(),
-            conditions: cases.conditions(&case),
-            expected: Expected::only(Outcome::Fault),
-            origin: (!parsed).then(|| cases.origin(&case)),
-        };
-        header.above(&text, cases.subject.info().comment)
-    });
-    Fault {
-        kind,
-        place,
-        message,
-        case: number,
-        hits: 1,
-        file: Default::default(),
-        source: source.unwrap_or_default(),
-    }
 }

@@ -2,6 +2,7 @@
 
 mod passes;
 
+pub(crate) use self::passes::edit_input;
 use crate::corpus::Entry;
 use crate::guard::{self, Pulse};
 use crate::header::{Expected, Header, Origin};

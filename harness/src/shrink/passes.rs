@@ -108,11 +108,16 @@ impl Shrinker<'_> {
         self.take(program, self.best.conditions.clone(), true)
     }
 
-    /// Turns the lemmas off, and makes as many choices as it can the first option.
+    /// Turns the lemmas off, goes past fewer violations, and makes as many choices as it can the first option.
     fn conditions(&mut self) {
         let program = self.best.program.clone();
         if self.best.conditions.lemmas {
             self.take(&program, Conditions { lemmas: false, ..self.best.conditions.clone() }, false);
+        }
+        for at in (0..self.best.conditions.past.len()).rev() {
+            let mut conditions = self.best.conditions.clone();
+            conditions.past.remove(at);
+            self.take(&program, conditions, false);
         }
         let mut width = self.best.failure.choices.len();
         while width > 0 {
@@ -202,7 +207,7 @@ impl Shrinker<'_> {
 }
 
 /// One round of edits to `input`, each of which makes it shorter or lower. It says whether any was taken.
-fn edit_input(
+pub(crate) fn edit_input(
     input: &mut Vec<u8>,
     offer: &mut impl FnMut(&mut Vec<u8>, Vec<u8>) -> Option<bool>,
 ) -> Option<bool> {

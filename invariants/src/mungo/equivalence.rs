@@ -56,6 +56,11 @@ impl Transcript {
         self.depth = self.depth.max(depth);
     }
 
+    /// Whether the big-step evaluator could not repeat the run.
+    pub(super) fn too_deep(&self) -> bool {
+        self.depth > big_step::MOST_DEPTH
+    }
+
     /// Tells apart the runs that took different things from the world.
     pub(super) fn fingerprint(&self) -> u64 {
         FxBuildHasher.hash_one((&self.choices, &self.lines))
@@ -132,7 +137,7 @@ pub(super) fn check(
     steps: u64,
 ) -> Result<(), Stop> {
     let Runtime { tables, rules, .. } = machine.runtime;
-    if transcript.depth > big_step::MOST_DEPTH {
+    if transcript.too_deep() {
         return Ok(());
     }
     rules.tested(&Equivalence);

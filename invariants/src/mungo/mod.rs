@@ -150,15 +150,19 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         if let Some(typed) = &mut typed {
             transcript.note_depth(machine.context.len());
             features::note(&machine, &redex, typed.split());
-            let checked = trace::check(&machine, &before, event.as_ref());
-            checked.and_then(|()| typed.step(&machine, &redex)).map_err(|violation| violation.by(rule))?;
+            let blame = |violation: Violation| violation.by(rule);
+            run.tolerate(trace::check(&machine, &before, event.as_ref()).map_err(blame)?.map_err(blame))?;
+            typed.step(&machine, &redex).map_err(blame)?;
             typed.within_limit()?;
         }
     }
     let value = machine.result().unwrap_or(&Value::UNIT);
     run.answer(|| Answer::value(value));
     if typed.is_some() {
-        completion(&machine)?;
+        run.tolerate(completion(&machine))?;
+        if transcript.too_deep() {
+            run.left_out(&Equivalence, "the run nests too deeply for the big-step evaluator");
+        }
         equivalence::check(&machine, value, &transcript, run.steps())?;
     }
     Ok(())

@@ -32,14 +32,19 @@ impl Before {
     }
 }
 
-/// Checks the step that led to `machine`, and that added `event` to the trace.
-pub(super) fn check(machine: &Machine<'_>, before: &Before, event: Option<&Event>) -> Result<(), Violation> {
-    let runtime = &machine.runtime;
+/// Checks the step that led to `machine`, and that added `event` to the trace. If Theorem 2 holds, it
+/// gives the result of Lemma 10, on which no other check rests.
+pub(super) fn check(
+    machine: &Machine<'_>,
+    before: &Before,
+    event: Option<&Event>,
+) -> Result<Result<(), Violation>, Violation> {
+    let (runtime, mut lemma) = (&machine.runtime, Ok(()));
     let mut unanswered = before.receiver;
     for (location, old) in runtime.heap.objects.writes() {
         fidelity(machine, *location, old.as_ref(), event)?;
         if old.is_some() && unanswered.take() != Some(*location) {
-            reachable(runtime, before, *location)?;
+            lemma = lemma.and_then(|()| reachable(runtime, before, *location));
         }
     }
     if let Some(receiver) = unanswered {
@@ -50,10 +55,10 @@ pub(super) fn check(machine: &Machine<'_>, before: &Before, event: Option<&Event
     }
     for (key, old) in runtime.heap.fields.writes() {
         if old.is_some() && old.as_ref() != runtime.heap.fields.get(key) {
-            reachable(runtime, before, key.0)?;
+            lemma = lemma.and_then(|()| reachable(runtime, before, key.0));
         }
     }
-    Ok(())
+    Ok(lemma)
 }
 
 /// Lemmas 7 and 8, and their converse: a usage changes by the transition that the trace records.

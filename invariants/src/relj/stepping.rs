@@ -33,12 +33,12 @@ pub(super) fn run(
         config.term.refocus();
         let finished = config.term.focus().value().is_some();
         if with_lemmas {
-            lemmas::check(world, &config, run.steps(), finished)?;
+            lemmas::check(world, &config, finished, run)?;
         }
         run.reach(|| view::key(world, &config))?;
         if let Some(value) = config.term.focus().value() {
             if monitor.is_some() {
-                lemmas::check_members(world, &config)?;
+                lemmas::check_members(world, &config, run)?;
             }
             // The `true` that ends a script is the parser's, and no result of the user's.
             if program.script.is_none() {

@@ -312,8 +312,7 @@ impl<'a> Forms<'a> {
             Goal::Element(element, separator) => {
                 let one = || (**element).clone();
                 let mut forms = vec![form!(one()), form!(Action::Repeat, 0; one(), Terminal::ElementDots)];
-                let declared =
-                    |separator: &str| form!(Action::Repeat, SPACING; one(), separator, Terminal::SeparatorDots);
+                let declared = |separator: &str| form!(Action::Repeat, SPACING; one(), separator, Terminal::SeparatorDots);
                 forms.extend(separator.as_deref().map(declared));
                 forms
             }

@@ -16,7 +16,8 @@ pub(crate) struct Changes {
 impl Changes {
     /// Also marks each finding as new or not.
     pub fn since(baseline: &Baseline, sections: &mut [Section<'_>]) -> Self {
-        let before = Section::all(&baseline.results);
+        let before =
+            Section::all(&baseline.results.hunts, &baseline.results.mutants, baseline.results.program());
         let mut notes = Vec::new();
         for now in sections.iter_mut() {
             for found in &mut now.findings {

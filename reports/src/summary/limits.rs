@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use soundstep_harness::Checks;
-use soundstep_harness::results::{Driver, Hunt, Outcome, Status};
+use soundstep_harness::results::{Driver, Hunt, Outcome};
+use soundstep_harness::verdict::shortfalls;
 
 use crate::plot::Plot;
-use crate::text::{count, duration, grouped, list, name_of};
+use crate::text::{count, date, duration, grouped, list, name_of};
 
 #[derive(Serialize)]
 pub(crate) struct Search<'a> {
@@ -49,48 +49,17 @@ impl<'a> Search<'a> {
         ];
         tallies.retain(|(_, counts)| !counts.is_empty());
         let name = if hunt.driver == Driver::Fuzz { "libFuzzer" } else { "hunt" };
-        let (shortfalls, limits) = (shortfalls(hunt), limits(hunt));
+        let (shortfalls, limits) =
+            (shortfalls(hunt).into_iter().map(|(_, text)| text).collect(), limits(hunt));
         Self { hunt, name, command: &hunt.command, shortfalls, limits, tallies, plot: Plot::of(hunt) }
     }
 }
 
-fn shortfalls(hunt: &Hunt) -> Vec<String> {
-    let mut all = Vec::new();
-    let search = if hunt.driver == Driver::Fuzz { "fuzzing" } else { "hunt" };
-    if hunt.tested() == 0 {
-        all.push(format!("the {search} tested nothing: no case ran to a verdict."));
-    }
-    if !hunt.absent.is_empty() {
-        all.push(format!("the merge found no results in {}.", list(hunt.absent.iter().map(String::as_str))));
-    }
-    if !hunt.missing.is_empty() {
-        let shards = hunt.missing.iter().map(|it| format!("{} of seed {}", it.shard, it.seed));
-        all.push(format!(
-            "{} missing: {}.",
-            count(hunt.missing.len() as u64, "shard is|shards are"),
-            list(shards)
-        ));
-    }
-    match hunt.status {
-        Status::Complete => {}
-        Status::Running => {
-            all.push(format!("the {search} is still going, or was killed. This is its last checkpoint."))
-        }
-        Status::Interrupted => all.push(format!("the {search} was interrupted.")),
-        Status::StoppedAtFirst => {
-            all.push(format!("the {search} stopped at its first finding, so there may be more."))
-        }
-    }
-    if hunt.checks == Checks::Off {
-        all.push("the checks were off, so only a stuck run could be found.".to_owned());
-    }
-    all
-}
-
 fn limits(hunt: &Hunt) -> Vec<String> {
-    let ended = |outcome| hunt.outcomes.get(&outcome).copied().unwrap_or(0);
+    let ended = |outcome| hunt.ended(outcome);
     let mut all = vec![format!(
-        "It made {} in {}. Of those, {} ran to a verdict, in {}.",
+        "It began on {}, and made {} in {}. Of those, {} ran to a verdict, in {}.",
+        date(hunt.started),
         count(hunt.cases, "case"),
         duration(hunt.seconds),
         grouped(hunt.tested()),

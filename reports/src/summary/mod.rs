@@ -6,11 +6,13 @@ mod section;
 mod verdict;
 
 use serde::Serialize;
-use soundstep_harness::results::{Finding, ReplayRow, Results, Skipped, Verdict as Replayed};
+use soundstep_harness::results::{Finding, ReplayRow, Results, Skipped, Verdict as Replayed, Work};
+use soundstep_harness::verdict::Verdict;
 
 pub(crate) use self::changes::Changes;
 pub(crate) use self::section::{Found, Section};
-pub(crate) use self::verdict::{Tone, Verdict};
+pub(crate) use self::verdict::{Banner, Tone};
+use crate::text::date;
 
 /// Earlier results to compare with.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,15 +39,26 @@ fn has_bug(results: &Results, calculus: &str, finding: &Finding) -> bool {
 /// A soundness report, ready to be written in any format.
 #[derive(Serialize)]
 pub struct Report<'a> {
-    pub(crate) verdict: Verdict,
+    pub(crate) verdict: Banner,
+    #[serde(skip)]
+    pub(crate) outcome: Verdict,
+    /// When the run began.
+    pub(crate) date: String,
+    /// The binary that made the results.
+    pub(crate) program: &'a str,
     pub(crate) changes: Option<Changes>,
     pub(crate) sections: Vec<Section<'a>>,
     pub(crate) corpus: Option<Corpus<'a>>,
     pub(crate) skipped: &'a [Skipped],
     /// The command of the whole night, if there was one.
     pub(crate) command: Option<&'a str>,
-    /// Bugs that only a replaced hunt in the folder found.
+    /// Bugs that only earlier runs in the folder found.
     pub(crate) earlier: Vec<Found<'a>>,
+    /// The mutant tables that earlier runs left, which are no part of the verdict.
+    pub(crate) older: Vec<Section<'a>>,
+    /// If there is a baseline, the corpus entries that it replayed.
+    #[serde(skip)]
+    pub(crate) baseline: Option<Vec<ReplayRow>>,
     /// The releases that made the results.
     pub(crate) tools: Vec<&'a str>,
 }
@@ -61,9 +74,10 @@ pub(crate) struct Corpus<'a> {
 impl<'a> Report<'a> {
     /// Sums up `results`, and what is new in them since `baseline`.
     pub fn new(results: &'a Results, baseline: Option<&Baseline>) -> Self {
-        let mut sections = Section::all(results);
+        let program = results.program();
+        let mut sections = Section::all(results.current_hunts(), results.current_mutants(), program);
         let changes = baseline.map(|baseline| Changes::since(baseline, &mut sections));
-        let corpus = results.replay.as_ref().map(|replay| {
+        let corpus = results.current_replay().map(|replay| {
             let differs = |row: &&ReplayRow| {
                 matches!(row.status, Replayed::Fixed | Replayed::Changed | Replayed::Unreadable)
             };
@@ -73,34 +87,38 @@ impl<'a> Report<'a> {
                 skipped: replay.rows.iter().filter(|row| row.status == Replayed::Skipped).count(),
             }
         });
-        let mut earlier: Vec<Found<'_>> = Vec::new();
-        for hunt in &results.earlier {
-            for finding in hunt.findings.iter().filter(|it| !has_bug(results, &hunt.calculus, it)) {
-                if !earlier.iter().any(|it| it.calculus == hunt.calculus && it.record.bug() == finding.bug())
-                {
-                    earlier.push(Found::new(&hunt.calculus, hunt.rules.to_string(), Some(hunt), finding));
-                }
-            }
-        }
+        let earlier = results.earlier_findings().into_iter().map(|it| Found {
+            date: Some(date(it.started)),
+            ..Found::new(it.calculus, it.rules.to_string(), it.hunt, it.finding, program)
+        });
+        let older = results.mutants.iter().filter(|it| !results.planned(Work::Mutants, &it.calculus));
+        let older = Section::all([], older, program);
         let mut tools: Vec<&str> = results.hunts.iter().map(|it| &*it.tool).collect();
         tools.extend(
             results.mutants.iter().map(|it| &*it.tool).chain(results.replay.iter().map(|it| &*it.tool)),
         );
         tools.sort_unstable();
         tools.dedup();
-        let night = results.night.as_ref();
-        let mut report = Self {
-            verdict: Verdict::default(),
+        let (night, outcome) = (results.current_night(), Verdict::of(results));
+        let new =
+            sections.iter().flat_map(|it| &it.findings).filter(|it| it.new == Some(true)).count() as u64;
+        let started =
+            results.agenda.as_ref().map(|it| it.started).or(results.hunts.iter().map(|it| it.started).max());
+        Self {
+            verdict: Banner::of(&outcome, baseline.map(|_| new)),
+            outcome,
+            date: date(started.unwrap_or_default()),
+            program,
             changes,
             sections,
             corpus,
             skipped: night.map_or(&[], |night| &night.skipped),
             command: night.map(|night| &*night.command),
-            earlier,
+            earlier: earlier.collect(),
+            older,
+            baseline: baseline.map(|it| it.results.replay.iter().flat_map(|it| it.rows.clone()).collect()),
             tools,
-        };
-        report.verdict = Verdict::of(&report, night.is_some_and(|night| !night.finished));
-        report
+        }
     }
 
     /// The verdict, in one line.

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 use soundstep_harness::results::{
-    Fault, FeatureUse, Finding, Hunt, MutantRow, Mutants, PropertyUse, Results, RuleNames, RuleUse,
+    Fault, FeatureUse, Finding, Hunt, MutantRow, Mutants, PropertyUse, RuleNames, RuleUse,
 };
 
 use super::limits::Search;
-use crate::text::shell_word;
+use crate::text::{date, shell_word};
 
 #[derive(Default, Serialize)]
 pub(crate) struct Section<'a> {
@@ -50,11 +50,19 @@ pub(crate) struct Found<'a> {
     pub hits: u64,
     /// Whether the baseline lacks it, if there is a baseline.
     pub new: Option<bool>,
+    /// If an earlier run found it, when.
+    pub date: Option<String>,
 }
 
 impl<'a> Found<'a> {
     /// `hunt` is any search of the calculus, for what its rules and properties say.
-    pub fn new(calculus: &'a str, rules: String, hunt: Option<&'a Hunt>, record: &'a Finding) -> Self {
+    pub fn new(
+        calculus: &'a str,
+        rules: String,
+        hunt: Option<&'a Hunt>,
+        record: &'a Finding,
+        program: &str,
+    ) -> Self {
         let (cause, uses) = (&record.cause, || hunt.into_iter().flat_map(|it| &it.rule_uses));
         let claim = hunt.and_then(|hunt| hunt.properties.iter().find(|it| it.id == cause.property));
         let rule = uses().find(|it| Some(&it.id) == cause.rule.as_ref());
@@ -69,9 +77,13 @@ impl<'a> Found<'a> {
             rule: rule.map_or("", |it| &it.about),
             premise: premise.map_or("", |it| &it.about),
             remedy: record.remedy(),
-            command: format!("soundstep trace {}", shell_word(&record.file.to_string_lossy())),
+            command: match record.file.to_string_lossy() {
+                file if file.is_empty() => format!("{program} trace FILE  # once its text is saved in FILE"),
+                file => format!("{program} trace {}", shell_word(&file)),
+            },
             hits: record.hits,
             new: None,
+            date: None,
         }
     }
 }
@@ -101,6 +113,7 @@ pub(crate) struct MutantTable<'a> {
     #[serde(skip)]
     pub record: &'a Mutants,
     pub command: &'a str,
+    pub date: String,
     /// Those that need a look, then those killed, then the harmless.
     pub rows: Vec<&'a MutantRow>,
     pub killed: u64,
@@ -118,6 +131,7 @@ impl<'a> MutantTable<'a> {
         Self {
             record,
             command: &record.command,
+            date: date(record.started),
             killed: count(|row| row.killed),
             survived: count(MutantRow::survived),
             harmless: count(|row| !row.killed && row.harmless.is_some()),
@@ -143,7 +157,11 @@ fn add(total: &mut u64, more: u64) {
 }
 
 impl<'a> Section<'a> {
-    pub fn all(results: &'a Results) -> Vec<Self> {
+    pub fn all(
+        hunts: impl IntoIterator<Item = &'a Hunt>,
+        tables: impl IntoIterator<Item = &'a Mutants>,
+        program: &str,
+    ) -> Vec<Self> {
         let mut sections: Vec<Self> = Vec::new();
         fn of<'s, 'a>(
             all: &'s mut Vec<Section<'a>>,
@@ -158,20 +176,21 @@ impl<'a> Section<'a> {
             }
             &mut all[at]
         }
-        for hunt in &results.hunts {
-            of(&mut sections, &hunt.calculus, &hunt.rules).add(hunt);
+        for hunt in hunts {
+            of(&mut sections, &hunt.calculus, &hunt.rules).add(hunt, program);
         }
-        for table in &results.mutants {
+        for table in tables {
             let section = of(&mut sections, &table.calculus, &table.rules);
             section.faults.extend(table.rows.iter().flat_map(|row| &row.faults));
-            table.rows.iter().flat_map(|row| &row.findings).for_each(|it| section.add_finding(it));
+            table.rows.iter().flat_map(|row| &row.findings).for_each(|it| section.add_finding(it, program));
             section.mutants = Some(MutantTable::of(table));
         }
         let calculi: Vec<_> = sections.iter().map(|it| it.calculus).collect();
         for (index, it) in sections.iter_mut().enumerate() {
             let alone = calculi.iter().filter(|&&other| other == it.calculus).count() == 1;
             it.name = if alone { it.calculus.to_owned() } else { format!("{}, {}", it.calculus, it.rules) };
-            it.properties.sort_by_key(|property| (property.violated == 0, property.tested > 0));
+            it.properties
+                .sort_by_key(|property| (property.violated == 0, property.tested > 0, property.masked == 0));
             it.gaps = it.find_gaps();
             for (number, found) in it.findings.iter_mut().enumerate() {
                 found.anchor = format!("finding-{}-{}", index + 1, number + 1);
@@ -180,14 +199,14 @@ impl<'a> Section<'a> {
         sections
     }
 
-    fn add(&mut self, hunt: &'a Hunt) {
+    fn add(&mut self, hunt: &'a Hunt, program: &str) {
         (self.paper, self.caveats) = (&hunt.paper, &hunt.caveats);
         self.searches.push(Search::of(hunt));
         add(&mut self.cases, hunt.cases);
         add(&mut self.tested, hunt.tested());
         add(&mut self.steps, hunt.steps);
         self.faults.extend(&hunt.faults);
-        hunt.findings.iter().for_each(|finding| self.add_finding(finding));
+        hunt.findings.iter().for_each(|finding| self.add_finding(finding, program));
         let add_rule = |it: &mut RuleUse, more: &RuleUse| {
             add(&mut it.held, more.held);
             add(&mut it.failed, more.failed);
@@ -206,11 +225,11 @@ impl<'a> Section<'a> {
         join(&mut self.features, &hunt.features, |it| &it.id, |it, more| add(&mut it.cases, more.cases));
     }
 
-    fn add_finding(&mut self, finding: &'a Finding) {
+    fn add_finding(&mut self, finding: &'a Finding, program: &str) {
         let hunt = self.searches.last().map(|it| it.hunt);
         match self.findings.iter_mut().find(|it| it.record.bug() == finding.bug()) {
             Some(known) => add(&mut known.hits, finding.hits),
-            None => self.findings.push(Found::new(self.calculus, self.rules.clone(), hunt, finding)),
+            None => self.findings.push(Found::new(self.calculus, self.rules.clone(), hunt, finding, program)),
         }
     }
 
@@ -242,10 +261,6 @@ impl<'a> Section<'a> {
     /// The properties whose hypotheses never held.
     pub fn untested(&self) -> impl Iterator<Item = &str> {
         self.properties.iter().filter(|it| it.tested == 0 && it.violated == 0).map(|it| &*it.id)
-    }
-
-    pub fn gaps_of(&self, kind: GapKind) -> impl Iterator<Item = &str> {
-        self.gaps.iter().filter(move |gap| gap.kind == kind).map(|gap| &*gap.id)
     }
 
     /// The rules that were applied, the properties that were tested and the features that were seen.

@@ -21,8 +21,16 @@ fn everywhere() -> Results {
     let (file, source) = (TEXT.into(), text());
     let finding = Finding { cause, file, source, detail: text(), errata: vec![text()], ..Finding::default() };
     let (file, source) = (TEXT.into(), text());
-    let fault =
-        Fault { kind: FaultKind::Panic, place: text(), message: text(), case: 0, hits: 1, file, source };
+    let fault = Fault {
+        kind: FaultKind::Panic,
+        place: text(),
+        message: text(),
+        case: 0,
+        hits: 1,
+        minimised: false,
+        file,
+        source,
+    };
     let rules = RuleNames { mutant: Some(text()), ..RuleNames::default() };
     let hunt = Hunt {
         calculus: text(),
@@ -47,7 +55,7 @@ fn everywhere() -> Results {
         expected: text(),
         actual: text(),
     };
-    let skipped = vec![Skipped { part: text(), why: text(), failed: true }];
+    let skipped = vec![Skipped { part: text(), why: text(), failed: true, planned: true }];
     Results {
         mutants: vec![Mutants { calculus: text(), rules, command: text(), rows, ..Mutants::default() }],
         replay: Some(Replay { rows: vec![row], ..Replay::default() }),
@@ -150,7 +158,8 @@ fn it_stays_text_in_sarif() {
         assert!(result["message"]["text"].as_str().unwrap().contains(r"\[evil\](x) &lt; {{{{ 7 }}}}"));
         let at = &result["locations"][0]["physicalLocation"];
         assert!(at["region"]["snippet"]["text"].as_str().unwrap().starts_with(SHOWN));
-        let uri = at["artifactLocation"]["uri"].as_str().unwrap();
+        let uri =
+            result["relatedLocations"][0]["physicalLocation"]["artifactLocation"]["uri"].as_str().unwrap();
         assert!(uri.starts_with("%3C/script%3E%3Cevil%20a") && uri.ends_with("%0A%3Cevil%3E"), "{uri}");
     });
 }

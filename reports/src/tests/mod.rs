@@ -1,5 +1,6 @@
 //! Reports of made-up records, read back by independent parsers.
 
+mod contracts;
 mod hostile;
 mod verdicts;
 
@@ -41,6 +42,7 @@ fn hunt() -> Hunt {
         command: "soundstep hunt toy --seed 1".into(),
         status: Status::Complete,
         cases: 1_200,
+        steps: 9_000,
         outcomes: [(Outcome::Value, 1_000)].into(),
         discards: [("ill typed".into(), 200)].into(),
         strategies: [(Strategy::Typed, 1_200)].into(),

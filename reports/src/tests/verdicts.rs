@@ -32,12 +32,12 @@ fn whatever_was_not_tested_qualifies_the_verdict_in_every_format() {
     type Spoil = fn(&mut Hunt);
     let cases: [(Spoil, &str, &str, &str); 6] = [
         (|it| it.properties[1].tested = 0, "with reservations", "never tested: preservation", "skipped"),
-        (|it| it.status = Status::Running, "with reservations", "was killed", "skipped"),
+        (|it| it.status = Status::Running, "with reservations", "was killed", "error"),
         (|it| it.checks = soundstep_harness::Checks::Off, "with reservations", "checks were off", "skipped"),
         (
-            |it| it.missing.push(Part { shard: "2/3".parse().unwrap(), ..Part::default() }),
+            |it| it.missing.push(Missing { shard: "2/3".parse().unwrap(), ..Missing::default() }),
             "with reservations",
-            "missing: 2/3",
+            "missing shard 2/3",
             "error",
         ),
         (|it| it.outcomes = [(Outcome::Unknown, 9)].into(), "Nothing was tested", "tested nothing", "error"),
@@ -50,7 +50,8 @@ fn whatever_was_not_tested_qualifies_the_verdict_in_every_format() {
         for text in [html(&report), report.markdown(), report.sarif()] {
             assert!(text.contains(headline) && text.contains(note), "{note}: {text}");
         }
-        assert_eq!(junit(&report).iter().map(|it| &*it.1).collect::<Vec<_>>(), [tag], "{note}");
+        let tags = junit(&report);
+        assert!(tags.last().unwrap().0 == "verdict" && tags.iter().all(|it| it.1 == tag), "{note}: {tags:?}");
     }
 }
 

@@ -8,13 +8,14 @@ use std::time::Duration;
 
 use soundstep_harness::Subject;
 use soundstep_harness::fuzz::{self, Fuzzing, Target};
-use soundstep_harness::results::{Folder, Hunt, Status};
+use soundstep_harness::results::{Budget, Folder, Hunt, Stage, Status, Task, Work};
 use soundstep_harness::search::{Search, Surroundings, Until};
 
 pub use self::build::Project;
 use super::flags::{self, Format, SearchFlags};
 use super::output::Progress;
-use super::{Context, Error, Exit, hunt, report, summary};
+use super::session::{self, Session};
+use super::{Context, Error, Exit, hunt, summary};
 
 /// Search with libFuzzer, which steers by the code that each input reaches
 #[derive(clap::Args)]
@@ -110,30 +111,38 @@ impl Args {
         targets.retain(|(target, _)| wanted(target));
         let until = if self.stop_at_first { Until::Finding } else { Until::Spent };
         let time = self.time / searches.len() as u32;
-        report::after(context, &folder, || {
-            let mut exit = Exit::Fine;
+        let budget = Budget { cases: None, seconds: Some(time.as_secs_f64()) };
+        let tasks =
+            searches.iter().map(|(subject, search)| Task { budget, ..search.task(Work::Fuzz, subject) });
+        let mut session = Session::add(context, &folder, tasks.collect())?;
+        let worked = session::attempt(|| {
             for (subject, search) in searches {
                 let fuzzing =
                     self.shared.fuzzing(&project, &targets, subject, Search { until, ..search }, time);
-                let record = match fuzz(context, subject, &fuzzing, &folder) {
-                    Ok(record) => record,
-                    Err(error) => return Ok(exit.max(error.report())),
-                };
-                hunt::print(&record, self.format)?;
-                exit = exit.max(hunt::verdict(&record));
+                let record = fuzz(context, subject, &fuzzing, &folder)?;
+                hunt::print(&record, self.format, &mut session)?;
+                session.mark(Stage::Ended, |it| it.is(Work::Fuzz, &record.calculus))?;
                 if record.status != Status::Complete {
                     break;
                 }
             }
-            Ok(exit)
-        })
+            Ok(())
+        });
+        session.close(worked, self.format)
     }
 }
 
 /// Fuzzes into `folder` with a progress bar, until the time is spent or a signal comes.
 pub fn fuzz(context: &Context, subject: &Subject, fuzzing: &Fuzzing, folder: &Folder) -> Result<Hunt, Error> {
-    let bar = Progress::new(subject.info().name);
+    note!(
+        "Fuzzing {} under the {}, with seed {}.",
+        subject.info().name,
+        fuzzing.search.rules,
+        fuzzing.search.seed
+    );
+    let (bar, herald) = (Progress::new(subject.info().name), hunt::Herald::default());
     let progress = |record: &Hunt| {
+        herald.tell(record, &bar);
         let findings = summary::counted(record.findings.len() as u64, "finding");
         bar.show(record.seconds / fuzzing.time.as_secs_f64(), format!("fuzzing, {findings}"));
     };

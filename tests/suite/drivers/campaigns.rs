@@ -11,18 +11,21 @@ use super::{findings, settled};
 use crate::support::{Scratch, files};
 
 /// A command that is running. It is killed if a test fails before it ends.
-struct Running(Option<Child>);
+pub struct Running(Option<Child>);
 
 impl Running {
-    fn start(scratch: &Scratch, line: &str) -> Self {
+    pub fn start(scratch: &Scratch, line: &str) -> Self {
         Self(Some(scratch.start(line).spawn().unwrap()))
     }
 
-    fn signal(mut self, name: &str) -> crate::support::Done {
-        let child = self.0.take().unwrap();
-        let kill = format!("kill -s {name} {}", child.id());
+    pub fn send(&self, signal: &str) {
+        let kill = format!("kill -s {signal} {}", self.0.as_ref().unwrap().id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        ended(child.wait_with_output().unwrap())
+    }
+
+    pub fn signal(mut self, name: &str) -> crate::support::Done {
+        self.send(name);
+        ended(self.0.take().unwrap().wait_with_output().unwrap())
     }
 }
 
@@ -36,7 +39,7 @@ impl Drop for Running {
 }
 
 /// The checkpoint at `path`, once it is `ready`. Each one that is read on the way must be whole.
-fn checkpoint(scratch: &Scratch, path: &str, ready: impl Fn(&Value) -> bool) -> Value {
+pub fn checkpoint(scratch: &Scratch, path: &str, ready: impl Fn(&Value) -> bool) -> Value {
     let began = Instant::now();
     loop {
         let record = std::fs::read(scratch.path(path)).map(|it| serde_json::from_slice(&it).unwrap());
@@ -48,7 +51,7 @@ fn checkpoint(scratch: &Scratch, path: &str, ready: impl Fn(&Value) -> bool) -> 
     }
 }
 
-fn cases(record: &Value) -> u64 {
+pub fn cases(record: &Value) -> u64 {
     record["cases"].as_u64().unwrap()
 }
 
@@ -138,7 +141,7 @@ fn a_resume_with_other_settings_is_refused_and_changes_nothing() {
     scratch.write("soundstep-out/hunt-toy.json", before.replace("\"Never\"", "\"Renamed\""));
     scratch.toys("hunt --resume").exits(2).says("declares Renamed");
     scratch.write("soundstep-out/hunt-toy.json", &before[..100]);
-    scratch.toys("hunt --resume").exits(2).says("is damaged");
+    scratch.toys("hunt --resume").exits(0).says("is damaged").says("seed 1").says("100 in ");
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn a_panic_is_saved_with_its_program_and_the_hunt_goes_on() {
     let file = fault["file"].as_str().unwrap();
     assert!(scratch.read(file).lines().nth(1).unwrap().contains("panic"));
     scratch.toys(&format!("replay {file}")).exits(0).says("still failing").says("the word says so");
-    scratch.toys(&format!("run {file}")).exits(2).says("a fault in Soundstep");
+    scratch.toys(&format!("run {file}")).exits(2).says("a fault in the calculus's code");
     let [one, four] = [1, 4].map(|jobs| {
         scratch
             .toys(&format!("hunt panics --erratum easy --seed 1 --cases 500 -j {jobs} --format json"))
@@ -67,7 +67,7 @@ fn a_write_that_fails_ends_the_hunt_with_its_findings_shown_and_the_folder_whole
     let scratch = Scratch::new();
     scratch.toys("hunt --rules published --seed 1 --cases 0").exits(2);
     // Files may grow to the size of that record and little more, so the record with findings will not fit.
-    let blocks = scratch.read("soundstep-out/hunt-toy.json").len() / 512 + 1;
+    let blocks = scratch.read("soundstep-out/hunt-toy.json").len() / 512 + 2;
     let hunt = scratch.start("hunt --rules published --seed 1 --cases 20000 --resume");
     let mut capped =
         scratch.program("sh", ["-c", &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$@\""), "sh"]);

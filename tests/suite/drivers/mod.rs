@@ -3,11 +3,15 @@
 mod campaigns;
 mod corpus;
 mod faults;
+mod files;
 mod formats;
 mod hunts;
 mod merging;
+mod mistakes;
 mod mutants;
+mod plans;
 mod toy;
+mod verdicts;
 
 use serde_json::Value;
 

@@ -39,8 +39,11 @@ fn an_input_that_kills_its_target_is_saved() {
         let faults = scripted(Target::Text, ending).unwrap().faults;
         assert_eq!((faults.len(), faults[0].kind, faults[0].source.lines().nth(1)), (1, kind, Some("boom")));
     }
-    let error = scripted(Target::Text, "echo 'error: no such calculus' >&2; exit 2").unwrap_err();
-    assert_eq!(error.to_string(), "no such calculus");
+    for code in [2, 77] {
+        let error =
+            scripted(Target::Text, &format!("echo 'error: no such calculus' >&2; exit {code}")).unwrap_err();
+        assert_eq!(error.to_string(), "no such calculus");
+    }
 }
 
 #[test]

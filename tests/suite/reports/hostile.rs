@@ -67,6 +67,7 @@ fn it_stays_text_in_every_report() {
     let sarif: Value = serde_json::from_str(&report("sarif")).unwrap();
     let place = &sarif["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
     assert!(place["region"]["snippet"]["text"].as_str().unwrap().contains(&string));
+    let place = &sarif["runs"][0]["results"][0]["relatedLocations"][0]["physicalLocation"];
     assert!(
         place["artifactLocation"]["uri"].as_str().unwrap().starts_with("%3C/script%3E%3Cevil%3E%5D%5D%3E")
     );

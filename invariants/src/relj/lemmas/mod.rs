@@ -13,7 +13,7 @@ mod terms;
 
 use soundstep_calculi::relj::World;
 use soundstep_calculi::relj::reduction::Config;
-use soundstep_harness::{Property, Violation};
+use soundstep_harness::{Property, Run, Stop, Violation};
 
 pub use names::ITEMS;
 use sample::{Outcome, Sample};
@@ -31,14 +31,20 @@ pub enum Hypotheses {
 }
 
 /// Tests the lemmas that cost so little that every run can.
-pub(super) fn check_members(world: World<'_>, config: &Config) -> Result<(), Violation> {
+pub(super) fn check_members(world: World<'_>, config: &Config, run: &mut Run<'_>) -> Result<(), Stop> {
     let sample = Sample::new(world, config, Hypotheses::Required);
-    tables::ON_MEMBERS.iter().try_for_each(|lemma| sample.test(lemma))
+    tables::ON_MEMBERS.iter().try_for_each(|lemma| run.tolerate(sample.test(lemma)))
 }
 
-/// Tests the other lemmas that are due after `steps` steps. They cost the size of the configuration, so
+/// Tests the other lemmas that are due after the steps so far. They cost the size of the configuration, so
 /// those on stores are due when the steps are a power of 8, and those on terms a power of 2 or one more.
-pub(super) fn check(world: World<'_>, config: &Config, steps: u64, finished: bool) -> Result<(), Violation> {
+pub(super) fn check(
+    world: World<'_>,
+    config: &Config,
+    finished: bool,
+    run: &mut Run<'_>,
+) -> Result<(), Stop> {
+    let steps = run.steps();
     let on_stores = finished || steps == 0 || (steps.is_power_of_two() && steps.ilog2().is_multiple_of(3));
     let on_terms = steps < 16 || steps.is_power_of_two() || (steps - 1).is_power_of_two();
     if !on_stores && !on_terms {
@@ -52,7 +58,10 @@ pub(super) fn check(world: World<'_>, config: &Config, steps: u64, finished: boo
         (on_terms, contexts::LEMMAS),
     ];
     let sample = Sample::new(world, config, Hypotheses::Required);
-    due.into_iter().filter(|&(due, _)| due).flat_map(|(_, lemmas)| lemmas).try_for_each(|it| sample.test(it))
+    due.into_iter()
+        .filter(|&(due, _)| due)
+        .flat_map(|(_, lemmas)| lemmas)
+        .try_for_each(|it| run.tolerate(sample.test(it)))
 }
 
 /// Every lemma that fails of this configuration, which is focused on its redex.
