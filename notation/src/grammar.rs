@@ -319,6 +319,27 @@ impl Grammar {
         fits.max_by_key(|(root, _)| root.len()).map(|(root, class)| (root.as_str(), *class))
     }
 
+    /// A word such as `e1`, `e_i` or `en'`, as the metavariable that it would be without its index, and that index.
+    pub(crate) fn indexed(&self, word: &str) -> Option<(String, Index)> {
+        const SUBSCRIPTS: [(char, char); 5] = [('ᵢ', 'i'), ('ⱼ', 'j'), ('ₖ', 'k'), ('ₘ', 'm'), ('ₙ', 'n')];
+        let stem = word.trim_end_matches(is_prime);
+        let (at, last) = stem.char_indices().next_back()?;
+        let (rest, index) = match last {
+            '0'..='9' => {
+                let rest = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+                (rest, Index::Number(stem[rest.len()..].parse().ok()?))
+            }
+            '₀'..='₉' => (&stem[..at], Index::Number(last as u32 - '₀' as u32)),
+            'a'..='z' if stem[..at].ends_with('_') => (&stem[..at], Index::Letter(last)),
+            'i' | 'j' | 'k' | 'm' | 'n' if self.metavariable(word).is_none() => {
+                (&stem[..at], Index::Letter(last))
+            }
+            _ => (&stem[..at], Index::Letter(SUBSCRIPTS.iter().find(|it| it.0 == last)?.1)),
+        };
+        let base = format!("{}{}", rest.strip_suffix('_').unwrap_or(rest), &word[stem.len()..]);
+        self.metavariable(&base).is_some().then_some((base, index))
+    }
+
     /// The root that names a sort or a subset.
     pub fn class_name(&self, class: Class) -> &str {
         &class.subset.map_or(&self.sort(class.sort).roots, |subset| &self.subset(subset).roots)[0]
@@ -328,6 +349,13 @@ impl Grammar {
     pub fn hole(&self, class: Class) -> Option<SortId> {
         self.subset(class.subset?).hole
     }
+}
+
+/// The position that a metavariable's suffix names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Index {
+    Number(u32),
+    Letter(char),
 }
 
 /// Whether a root may go on like this: digits, subscripts and primes, and then perhaps `_word`.

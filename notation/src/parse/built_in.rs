@@ -2,7 +2,7 @@
 
 use super::forms::{Action, BUILT_IN, CROSSING, Cost, Form, Forms, Goal, SECOND_CHOICE, Symbol, TIGHTEST};
 use super::forms::{Terminal, Type, UNLIKELY, form};
-use crate::grammar::{Slot, SortId, SortKind};
+use crate::grammar::{Part, Slot, SortId, SortKind};
 use crate::model::{Combination, Comparison, FunctionId, JudgmentId, Operator};
 
 /// Each ASCII spelling, and the symbol that it stands for.
@@ -48,10 +48,13 @@ impl Forms<'_> {
             }
             Goal::Listed(sort) => {
                 forms.push(form!(Action::Pass, BUILT_IN; Goal::Bracketed(sort, 1)));
-                forms.push(form!(Action::List, BUILT_IN; Goal::Run(sort)));
+                forms.push(form!(Action::List, 0; Goal::Run(sort)));
                 forms.extend(self.calls(|result| result.list && self.includes(sort, result.class.sort)));
             }
-            Goal::Run(sort) => forms.push(form!(Action::Repeat, 0; self.term(sort), Terminal::ElementDots)),
+            Goal::Run(sort) => forms.extend([
+                form!(Action::Repeat, 0; self.term(sort), Terminal::ElementDots),
+                form!(Action::Range, BUILT_IN; self.term(sort), ",", "..", ",", self.term(sort)),
+            ]),
             Goal::Argument(sort, ref separator) => {
                 let list = |separator| Goal::List(Box::new(self.term(sort)), separator);
                 forms.push(form!(list(Some(",".to_owned()))));
@@ -70,6 +73,7 @@ impl Forms<'_> {
             }
             Goal::Holder(names) => forms.extend(self.holders(names)),
             Goal::Collection(sort) => self.collections(sort, forms),
+            Goal::Counted => forms.extend(self.grammar.sort_ids().map(|sort| form!(Goal::Collection(sort)))),
             Goal::Membership => self.memberships(Action::In, "∈", forms),
             Goal::Call(id) => forms.push(self.call(id)),
             Goal::Arithmetic(_) => self.arithmetic(goal, forms),
@@ -77,6 +81,17 @@ impl Forms<'_> {
             Goal::Judgment(Some(id)) => {
                 let judgment = &self.judgments[id.index()];
                 let symbols = self.symbols(&judgment.parts, &judgment.slots, |_| 0);
+                forms.push(Form { symbols, action: Action::Judgment(id), cost: 0 });
+            }
+            Goal::Absent(id) => {
+                let judgment = &self.judgments[id.index()];
+                let mut parts = judgment.parts.clone();
+                if let Some(sign) =
+                    parts.iter_mut().rfind(|it| matches!(it, Part::Terminal(text) if text == "∈"))
+                {
+                    *sign = Part::Terminal("∉".to_owned());
+                }
+                let symbols = self.symbols(&parts, &judgment.slots, |_| 0);
                 forms.push(Form { symbols, action: Action::Judgment(id), cost: 0 });
             }
             Goal::Judgment(None) => {
@@ -171,6 +186,7 @@ impl Forms<'_> {
         let this = || Goal::Closed(of);
         if self.is_number(of) {
             forms.push(form!(Action::Pass, BUILT_IN; "$", "(", SUM, ")"));
+            forms.push(form!(Action::Size, BUILT_IN; "size", "(", Goal::Counted, ")"));
         }
         if of == Type::Number {
             forms.extend([Terminal::Natural, Terminal::Negative].map(|it| form!(Action::Number, 0; it)));
@@ -295,9 +311,6 @@ impl Forms<'_> {
         for (name, operator) in [("min", Min), ("max", Max)] {
             forms.push(form!(Action::Arithmetic(operator), BUILT_IN; name, "(", SUM, ",", SUM, ")"));
         }
-        for sort in self.grammar.sort_ids() {
-            forms.push(form!(Action::Size, BUILT_IN; "size", "(", Goal::Collection(sort), ")"));
-        }
     }
 
     fn formulas(&self, goal: &Goal, forms: &mut Vec<Form>) {
@@ -307,6 +320,9 @@ impl Forms<'_> {
                 form!(DISJUNCTION),
                 form!(Action::Repeat, 0; FORMULA, Terminal::FormulaDots),
                 form!(Action::ForEach, BUILT_IN; FORMULA, "for", "each", Goal::Membership),
+                form!(Action::Range, BUILT_IN; DISJUNCTION, "..", DISJUNCTION),
+                form!(Action::For, BUILT_IN; FORMULA, "for", Goal::Index, Goal::Span),
+                form!(Action::For, BUILT_IN; FORMULA, "for", "each", Goal::Index, Goal::Span),
                 form!(Action::ForAll, BUILT_IN; FORMULA, "for", "all", bound()),
                 form!(Action::ForAll, BUILT_IN; FORMULA, "for", "all", bound(), "with", DISJUNCTION),
             ]),
@@ -334,6 +350,11 @@ impl Forms<'_> {
             form!(Action::Distinct, BUILT_IN; "distinct", "(", Self::commas(Goal::Any), ")"),
         ]);
         self.memberships(Action::NotIn, "∉", forms);
+        forms.push(form!(Action::Among, BUILT_IN; self.level(Type::Number, 0), Goal::Span));
+        for (id, _) in (0..).map(JudgmentId).zip(self.judgments).filter(|it| it.1.hidden) {
+            forms.push(form!(Action::Pass, BUILT_IN; Goal::Judgment(Some(id))));
+            forms.push(form!(Action::Not, BUILT_IN; Goal::Absent(id)));
+        }
         for side in self.types().map(|of| self.level(of, 0)).chain(self.grammar.sort_ids().map(Goal::Listed))
         {
             forms.push(form!(Action::Equal, BUILT_IN; side.clone(), "=", side.clone()));

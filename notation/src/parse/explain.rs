@@ -57,16 +57,28 @@ impl Input<'_> {
     }
 
     fn describe(&self, terminal: &Terminal) -> Option<String> {
+        // In a rule, "a term" stands for all the built-in ways to start one.
+        let rule = self.table.terminals.iter().any(|it| matches!(it, Terminal::Meta(_)));
         Some(match terminal {
-            Terminal::Text(text) if text == "□" || text == "∅" || text == "∖" => return None,
-            Terminal::Text(text) => format!("`{text}`"),
-            Terminal::Meta(sort) => format!("a metavariable such as {}", sort_name(self.grammar, *sort)),
-            Terminal::AnyMeta => "a metavariable".to_owned(),
-            Terminal::Name(_)
-                if self.table.terminal(&Terminal::Meta(self.grammar.sort_ids().next()?)).is_none() =>
+            Terminal::Text(text)
+                if text == "□"
+                    || (rule && ["∅", "∖", "$", "size", "dom", "free"].contains(&text.as_str())) =>
             {
-                "a name".to_owned()
+                return None;
             }
+            Terminal::Name(_)
+            | Terminal::Natural
+            | Terminal::Negative
+            | Terminal::Address
+            | Terminal::String
+                if rule =>
+            {
+                return None;
+            }
+            Terminal::Text(text) => format!("`{text}`"),
+            Terminal::Meta(_) => "a term".to_owned(),
+            Terminal::AnyMeta => "a metavariable".to_owned(),
+            Terminal::Name(_) => "a name".to_owned(),
             Terminal::Natural | Terminal::Negative => "a number".to_owned(),
             Terminal::Address => "an address".to_owned(),
             Terminal::String => "a string".to_owned(),
@@ -132,6 +144,7 @@ impl Input<'_> {
                 Action::Name(sort) => format!("a name of sort {}", sort_name(self.grammar, sort)),
                 Action::Address(sort) => format!("an address of sort {}", sort_name(self.grammar, sort)),
                 Action::Free(sort) => format!("the free {}", sort_name(self.grammar, sort)),
+                Action::List => "separate elements of a list".to_owned(),
                 Action::Map => "a map".to_owned(),
                 Action::Set => "a set".to_owned(),
                 Action::Call(_) => "a call".to_owned(),
@@ -139,7 +152,7 @@ impl Input<'_> {
                 _ => return None,
             })
         };
-        own.iter().rev().find_map(named).unwrap_or_else(|| "a built-in form".to_owned())
+        own.iter().rev().find_map(named).unwrap_or_else(|| "one without it".to_owned())
     }
 
     fn remedy<'n>(&self, differing: impl Iterator<Item = &'n Node>) -> String {

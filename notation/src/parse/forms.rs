@@ -63,12 +63,20 @@ pub(crate) enum Goal {
     Replacement,
     /// What `∈` may look for this sort in.
     Collection(SortId),
+    /// What has a `size`.
+    Counted,
     /// `t ∈ X`.
     Membership,
     Call(FunctionId),
     Arithmetic(u8),
     Formula(u8),
     Meta,
+    /// A letter that stands for a position.
+    Index,
+    /// `∈ 1..n`.
+    Span,
+    /// A hidden judgment with `∉` for its `∈`.
+    Absent(JudgmentId),
     /// A use of this judgment, or of any.
     Judgment(Option<JudgmentId>),
     Clause(FunctionId),
@@ -85,6 +93,7 @@ pub(crate) enum Terminal {
     Meta(SortId),
     Context(SubsetId),
     AnyMeta,
+    Index,
     Name(SortId),
     Natural,
     Negative,
@@ -113,6 +122,14 @@ pub(crate) enum Action {
     Node(ProductionId),
     List,
     Repeat,
+    Index,
+    /// `e1, .., en`.
+    Range,
+    /// `e_i for i ∈ 1..n`.
+    For,
+    /// `j ∈ 1..n`.
+    Among,
+    Nth,
     Entry,
     Map,
     Set,
@@ -151,7 +168,10 @@ pub(crate) enum Action {
 impl Action {
     /// Whether its meaning lies in its one token.
     pub fn is_leaf(self) -> bool {
-        matches!(self, Self::Meta | Self::Name(_) | Self::Address(_) | Self::Number | Self::Text)
+        matches!(
+            self,
+            Self::Meta | Self::Index | Self::Name(_) | Self::Address(_) | Self::Number | Self::Text
+        )
     }
 }
 
@@ -314,6 +334,13 @@ impl<'a> Forms<'a> {
                 let mut forms = vec![form!(one()), form!(Action::Repeat, 0; one(), Terminal::ElementDots)];
                 let declared = |separator: &str| form!(Action::Repeat, SPACING; one(), separator, Terminal::SeparatorDots);
                 forms.extend(separator.as_deref().map(declared));
+                forms.push(match separator.as_deref() {
+                    Some(separator) => {
+                        form!(Action::Range, BUILT_IN; one(), separator, "..", separator, one())
+                    }
+                    None => form!(Action::Range, BUILT_IN; one(), "..", one()),
+                });
+                forms.push(form!(Action::For, BUILT_IN + SPACING; one(), "for", Goal::Index, Goal::Span));
                 forms
             }
             &Goal::Bracketed(sort, 0) => vec![form!(self.term(sort))],
@@ -322,7 +349,9 @@ impl<'a> Forms<'a> {
                 vec![form!(Action::List, 0; "[", "]"), form!(Action::List, 0; "[", elements, "]")]
             }
             &Goal::Entry(key, value) => vec![form!(Action::Entry, 0; self.term(key), "↦", self.term(value))],
-            &Goal::Meta => vec![form!(Action::Meta, 0; Terminal::AnyMeta)],
+            Goal::Index => vec![form!(Action::Index, 0; Terminal::Index)],
+            Goal::Span => vec![form!("∈", "1", "..", Goal::Index)],
+            Goal::Meta => vec![form!(Action::Meta, 0; Terminal::AnyMeta)],
             _ => Vec::new(),
         };
         if self.mode == Mode::Rule {

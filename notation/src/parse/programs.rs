@@ -190,3 +190,35 @@ fn build(action: Action, children: Vec<Term>, text: &str) -> Term {
         _ => literal(action, text).unwrap_or_else(|| Term::List(children.into())),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Definition;
+
+    #[test]
+    fn work_is_linear_however_a_program_nests() {
+        let grammar = "syntax\n  x : name\n  e ::= x | [ e,... ] | { e... } | e . x @postfix 5 | ! e @prefix 4 | e + e @left 3 \
+                       | e :: e @right 2 | e ; e @right 1 | let x = e in e @prefix 1\n  c ::= e ; x\n";
+        let programs = Definition::from_text("test", grammar).unwrap().programs;
+        let shapes = [
+            ("", "a + ", "a", ""),
+            ("", "a :: ", "a", ""),
+            ("", "a ; ", "a", ""),
+            ("", "let a = b + c in ", "a", ""),
+            ("", "!", "a", ""),
+            ("a", ".b", "", ""),
+            ("[", "a, ", "a]", ""),
+            ("{", "a ", "}", ""),
+            ("", "(a + ", "a", ")"),
+        ];
+        for (start, piece, middle, closer) in shapes {
+            let text = [start, &piece.repeat(3_000), middle, &closer.repeat(3_000)].concat();
+            let read = |each| {
+                programs.read(SortId(1), 0, &text, false, Limit::new(each * text.len(), "steps"), |_, _| {})
+            };
+            assert!(read(50).is_ok(), "{piece}");
+            assert!(read(1).is_err_and(|it| it.limit.is_some()));
+        }
+    }
+}

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::built_in::{ASCII, FORMULA};
+use super::chart::Roles;
 use super::forms::{Action, BUILT_IN, CROSSING, Forms, Goal, Mode, SPACING, Terminal, UNLIKELY};
-use super::lexer::{Shape, Token, Vocabulary, run, unquote};
+use super::lexer::{Shape, Token, Vocabulary, is_word, run, stands_alone, unquote};
 use super::table::Table;
 use super::{Casting, Input, WORK};
 use crate::grammar::{Grammar, Part, SortKind, spell};
@@ -107,9 +108,7 @@ impl Notation {
     ) -> Result<Vec<Phrase>, SyntaxError> {
         let tokens = self.vocabulary.tokens(text, |word| self.grammar.metavariable(word).is_some())?;
         let roles: Vec<_> = tokens.iter().map(|token| self.cast(text, token, names).roles).collect();
-        if let Some((token, _)) = tokens.iter().zip(&roles).find(|(_, roles)| roles.is_empty()) {
-            return Err(self.unknown(text, token));
-        }
+
         let input = Input {
             grammar: &self.grammar,
             judgments: &self.judgments,
@@ -122,9 +121,16 @@ impl Notation {
             let word = if action.is_leaf() { text[bytes.clone()].to_owned() } else { String::new() };
             Phrase { action, children, word, place: place.part(bytes.start, bytes.end), mark: 0 }
         });
-        read.map_err(|error| match self.likely_form(&input, &error) {
-            Some(help) => SyntaxError { help: Some(help), ..error },
-            None => error,
+        read.map_err(|error| {
+            // An unknown word further on is more often the cause than the first token that does not fit.
+            let unknown = |(token, roles): &(&Token, &Roles)| match (names, token.start == error.start) {
+                (Names::Declared, true) => self.is_unknown(&text[token.start..token.end], roles),
+                _ => roles.is_empty(),
+            };
+            match input.tokens.iter().zip(&input.roles).find(unknown) {
+                Some((token, _)) if error.limit.is_none() => self.unknown(text, token),
+                _ => SyntaxError { help: self.likely_form(&input, &error).or(error.help.clone()), ..error },
+            }
         })
     }
 
@@ -138,9 +144,7 @@ impl Notation {
             let spaced = text[..token.start].ends_with(char::is_whitespace);
             casting.add(Terminal::ElementDots, if spaced { SPACING } else { 0 });
             casting.add(Terminal::FormulaDots, if spaced { 0 } else { SPACING });
-            if !spaced {
-                casting.add(Terminal::SeparatorDots, 0);
-            }
+            if spaced { casting.word("..", UNLIKELY) } else { casting.add(Terminal::SeparatorDots, 0) }
         }
         match token.shape {
             Shape::Text => casting.word(&unquote(word), UNLIKELY),
@@ -153,7 +157,14 @@ impl Notation {
     fn cast_word(&self, word: &str, after: &str, names: Names, casting: &mut Casting) {
         let is_literal = self.literals().any(|it| it == word);
         let is_name = is_literal || matches!(names, Names::Open(chosen) if chosen.contains(word));
-        let class = self.grammar.metavariable(word).map(|it| it.1).filter(|_| !is_name);
+        let indexed = || {
+            let plain = matches!(names, Names::Declared) && !self.vocabulary.has_word(word);
+            self.grammar.metavariable(&self.grammar.indexed(word).filter(|_| plain)?.0).map(|it| it.1)
+        };
+        let class = self.grammar.metavariable(word).map(|it| it.1).or_else(indexed).filter(|_| !is_name);
+        if word.len() == 1 && word.starts_with(|c: char| c.is_ascii_lowercase()) {
+            casting.add(Terminal::Index, 0);
+        }
         let keyword = self.own.has_word(word) && !self.functions.iter().any(|it| it.name == word);
         let open = match names {
             Names::Open(_) if !keyword && (class.is_some() || self.vocabulary.has_word(word)) => {
@@ -184,30 +195,44 @@ impl Notation {
     }
 
     fn unknown(&self, text: &str, token: &Token) -> SyntaxError {
-        let word = &text[token.start..token.end];
-        let error =
-            |message: String, help| SyntaxError { help, ..SyntaxError::new(token.start, token.end, message) };
-        if token.shape != Shape::Word {
-            let symbol = |c: char| c.is_ascii_punctuation() && !super::lexer::stands_alone(c);
-            let start = text[..token.start].trim_end_matches(symbol).len();
-            let whole = &text[start..token.end + run(&text[token.end..], symbol)];
-            return error(format!("no production or judgment has `{whole}`"), None);
+        let (word, after) = (&text[token.start..token.end], &text[token.end..]);
+        if token.shape == Shape::Word {
+            return self.unknown_word(word, after.starts_with('(')).shifted(token.start);
         }
-        let called = text[token.end..].starts_with('(');
+        let symbol = |c: char| c.is_ascii_punctuation() && !stands_alone(c);
+        let (start, end) =
+            (text[..token.start].trim_end_matches(symbol).len(), token.end + run(after, symbol));
+        SyntaxError::new(start, end, format!("no production or judgment has `{}`", &text[start..end]))
+    }
+
+    /// The error for a word that means nothing, which is `called` if a parenthesis follows it.
+    pub fn unknown_word(&self, word: &str, called: bool) -> SyntaxError {
+        let error = |message: String, help| SyntaxError { help, ..SyntaxError::new(0, word.len(), message) };
         let functions = self.functions.iter().filter(|it| !it.hidden).map(|it| it.name.as_str());
         if called && let Some(help) = suggestion(word, functions) {
             return error(format!("there is no function `{word}`"), Some(help));
         }
         let roots = self.grammar.roots.iter().map(|it| it.0.as_str());
         let near = suggestion(word, self.vocabulary.words().chain(self.literals()).chain(roots));
-        let general = || match called {
-            true => format!("declare it with `function {word}(SORTS) : SORT`"),
-            false => {
+        let help = match (near.filter(|_| word.chars().count() > 2), self.grammar.indexed(word)) {
+            (Some(near), _) => near,
+            (_, Some((base, _))) => {
+                format!("for the last of a list, write the list as `{base}1, .., {word}`")
+            }
+            _ if called => format!("declare it with `function {word}(SORTS) : SORT`"),
+            _ => {
                 "declare it under `syntax`, as a root, in a production, or as a name after `with`".to_owned()
             }
         };
-        let message = format!("`{word}` is no terminal, metavariable, literal name or function");
-        error(message, Some(near.filter(|_| word.chars().count() > 1).unwrap_or_else(general)))
+        error(format!("`{word}` is no terminal, metavariable, literal name or function"), Some(help))
+    }
+
+    /// Whether a token that the parser could not place means nothing, or nothing but an index.
+    fn is_unknown(&self, word: &str, roles: &Roles) -> bool {
+        let known = self.vocabulary.has(word)
+            || self.grammar.metavariable(word).is_some()
+            || self.literals().any(|it| it == word);
+        roles.is_empty() || (is_word(word) && !known)
     }
 
     /// Recalls the judgment or function that a text with no reading seems to mean.
@@ -215,6 +240,13 @@ impl Notation {
         let expected = error.help.as_deref().filter(|it| it.starts_with("expected"))?;
         let words: Vec<&str> = input.tokens.iter().map(|it| &input.text[it.start..it.end]).collect();
         let passed = input.tokens.partition_point(|it| it.start < error.start);
+        if let (Some(&"["), Some(before)) = (words.get(passed), passed.checked_sub(1).map(|it| words[it]))
+            && self.grammar.metavariable(before).is_some_and(|it| self.grammar.hole(it.1).is_none())
+        {
+            return Some(format!(
+                "`{before}` is no context or map; a context is declared as in `E : e ::= □ | E e`"
+            ));
+        }
         let mut depth = 0;
         let open = words[..passed].iter().rposition(|&word| {
             depth += i32::from(word == ")") - i32::from(word == "(");

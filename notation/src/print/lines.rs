@@ -3,7 +3,7 @@
 use super::spacing::would_merge;
 use super::{Indent, Piece};
 use crate::grammar::{Part, Production};
-use crate::parse::lexer::{Vocabulary, starts_word};
+use crate::parse::lexer::Vocabulary;
 
 /// What the space between two parts of a production may become.
 pub(super) fn gap(production: &Production, left: usize, right: usize) -> Piece<'static> {
@@ -11,10 +11,11 @@ pub(super) fn gap(production: &Production, left: usize, right: usize) -> Piece<'
     let last = right + 1 == parts.len();
     match (&parts[left], &parts[right]) {
         (_, Part::Terminal(close)) if close == "}" => Piece::Break(Indent::Each),
-        (Part::Terminal(open), _) if open == "{" => Piece::Break(Indent::Deeper),
-        (Part::Slot(_), Part::Terminal(word))
-            if word.starts_with(starts_word) && matches!(word.as_str(), "then" | "else") =>
-        {
+        (Part::Terminal(open), _) if open == "{" => Piece::Break(Indent::EachDeeper),
+        (Part::Slot(first), Part::Slot(_)) if production.slots[*first].list && !last => {
+            Piece::Break(Indent::EachDeeper)
+        }
+        (Part::Slot(_), Part::Terminal(word)) if matches!(word.as_str(), "then" | "else") => {
             Piece::Break(Indent::Same)
         }
         (_, Part::Terminal(_)) => Piece::Space,
@@ -78,9 +79,9 @@ pub(super) fn write(pieces: &[Piece], vocabulary: &Vocabulary, kept: &[bool], wi
             Piece::Space => spaced = true,
             Piece::Break(indent) => {
                 let (own, too_wide) = open.last().copied().unwrap_or_default();
-                let heads = matches!(pieces[index - 1], Piece::Token(ref it) if it == "{");
-                let target = (own + if *indent == Indent::Deeper { 2 } else { 0 }).min(width / 2);
-                let forced = *indent == Indent::Each || heads;
+                let deeper = matches!(indent, Indent::Deeper | Indent::EachDeeper);
+                let target = (own + if deeper { 2 } else { 0 }).min(width / 2);
+                let forced = matches!(indent, Indent::Each | Indent::EachDeeper);
                 if too_wide && !text.is_empty() && (forced || (wide(index, column) && column > target + 4)) {
                     (broken, margin, column) = (true, target, target);
                 }

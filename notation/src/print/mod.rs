@@ -34,6 +34,8 @@ enum Indent {
     Deeper,
     /// As `Same`, and every such break of the term is taken if one is.
     Each,
+    /// The same for `Deeper`.
+    EachDeeper,
 }
 
 enum Task<'a> {

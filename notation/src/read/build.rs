@@ -65,6 +65,7 @@ impl Unit<'_> {
                 Box::new(Expr::Literal(Term::Number(0.into()))),
                 child(0)?,
             ),
+            Action::Nth => Expr::Nth(child(0)?, child(1)?),
             Action::Size => Expr::Size(child(0)?),
             Action::Call(id) => Expr::Call(id, self.exprs(children)?),
             other => Expr::Literal(
@@ -185,6 +186,18 @@ impl Unit<'_> {
             Action::Or => Formula::Or(self.operands(phrase)?),
             _ => return Err(Mistake::new(phrase.place, "this is no formula")),
         })
+    }
+
+    /// The formula, and what the unit's indices imply.
+    pub fn tied(&self, phrase: &Phrase) -> Built<Formula> {
+        Ok(self.guard(Some(phrase))?.unwrap_or(Formula::And(Vec::new())))
+    }
+
+    /// The same where there may be no formula.
+    pub fn guard(&self, phrase: Option<&Phrase>) -> Built<Option<Formula>> {
+        let mut all =
+            phrase.into_iter().chain(&self.ties).map(|it| self.formula(it)).collect::<Built<Vec<_>>>()?;
+        Ok(if all.len() > 1 { Some(Formula::And(all)) } else { all.pop() })
     }
 
     /// The class after `is`, which the term before it must be able to have.

@@ -46,13 +46,9 @@ impl Reader<'_> {
             .filter(|&it| unit.is_outermost(it) && unit.metas[it.index()].global.is_none());
         let metas: Vec<_> = plain.collect();
         match metas[..] {
-            [from, .., to] if from != to => Ok(Step {
-                formula: unit.formula(&phrases[0])?,
-                metas: unit.metas,
-                from,
-                to,
-                place: text.place,
-            }),
+            [from, .., to] if from != to => {
+                Ok(Step { formula: unit.tied(&phrases[0])?, metas: unit.metas, from, to, place: text.place })
+            }
             _ => {
                 let message = "`step` needs one metavariable for the configuration, and another for the next";
                 Err(Mistake::new(text.place, message).help("for example, `step c --> c'`"))
@@ -111,7 +107,7 @@ fn line(unit: Unit, phrases: &[Phrase], text: Span) -> Result<Line, Mistake> {
     let part = |action| phrases.iter().find(|it| it.action == action).map(|it| &it.children[0]);
     Ok(Line {
         pattern: unit.expr(&phrases[0])?,
-        guard: part(Action::Guard).map(|it| unit.formula(it)).transpose()?,
+        guard: unit.guard(part(Action::Guard))?,
         gives: part(Action::Gives).map(|it| unit.expr(it)).transpose()?,
         metas: unit.metas,
         place: text.place,

@@ -6,8 +6,11 @@
 mod build;
 mod declarations;
 mod form;
+mod indices;
 mod layout;
+mod lints;
 mod machine;
+mod ordered;
 mod outline;
 mod premises;
 mod query;
@@ -120,7 +123,7 @@ impl Checked {
         let base = Arc::new(rules::model(&signature, &stack.outline, None)?);
         let (name, title) =
             stack.calculus.clone().map(|(name, title)| (name.text().to_owned(), title)).unzip();
-        let (variations, harmless, warnings) = (Vec::new(), stack.harmless.clone(), Vec::new());
+        let (variations, harmless, warnings) = (Vec::new(), stack.harmless.clone(), lints::warnings(&base));
         let mut checked = Self {
             name,
             title,
@@ -133,10 +136,14 @@ impl Checked {
             registry,
             signature,
         };
-        let (mut mistakes, mut grammars) = (Vec::new(), vec![checked.base.grammar.clone()]);
+        let (mut mistakes, mut grammars) =
+            (lints::mistakes(&checked.base), vec![checked.base.grammar.clone()]);
         for (variation, items) in &stack.variations {
             match checked.vary(&stack, &[items]) {
                 Ok(model) => {
+                    // A variation is meant to be wrong, so even an unknown result is only worth a warning.
+                    let own = lints::mistakes(&model).into_iter().filter(|it| is_inside(it, variation));
+                    checked.warnings.extend(own);
                     checked.variations.push(variation.clone());
                     grammars.extend((!items.syntax.is_empty()).then_some(model.grammar));
                 }
@@ -155,6 +162,7 @@ impl Checked {
         for (index, subset) in checked.registry.union.subsets.iter_mut().enumerate() {
             subset.hole = grammars.iter().find_map(|it| it.subsets[index].hole);
         }
+        checked.warnings.sort_by_key(|it| (it.place.file, it.place.start));
         if mistakes.is_empty() { Ok(Self { texts, ..checked }) } else { Err(mistakes) }
     }
 
@@ -192,10 +200,14 @@ impl Checked {
     }
 }
 
+fn is_inside(mistake: &Mistake, variation: &Variation) -> bool {
+    let Place { file, start, end } = variation.place;
+    mistake.place.file == file && (start..=end).contains(&mistake.place.start)
+}
+
 /// Names the variation in a mistake that it causes outside its own text.
 fn blame(variation: &Variation, mistake: Mistake) -> Mistake {
-    let Place { file, start, end } = variation.place;
-    if mistake.place.file == file && (start..=end).contains(&mistake.place.start) {
+    if is_inside(&mistake, variation) {
         return mistake;
     }
     Mistake { message: format!("with `{}`, {}", variation.id, mistake.message), ..mistake }

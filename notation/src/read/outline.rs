@@ -102,6 +102,7 @@ impl<'a> Outline<'a> {
         let old = &mut self.syntax[index];
         let added: Vec<Span> = new.roots.iter().filter(|it| !has(old, it)).copied().collect();
         match dots {
+            None if fresh[index] && old.alternatives.is_empty() => return Err(repeated(root)),
             None if fresh[index] => {
                 return Err(repeated(root)
                     .help(format!("to add alternatives, write `{} ::= ... | MORE`", root.text())));

@@ -3,7 +3,7 @@
 use super::text::Span;
 use super::unit::Unit;
 use crate::Mistake;
-use crate::model::Premise;
+use crate::model::{Place, Premise};
 use crate::parse::lexer::{continues_word, run};
 use crate::parse::{FORMULA, Notation, Phrase};
 
@@ -26,7 +26,19 @@ fn stretches<'a>(notation: &Notation, text: Span<'a>) -> Vec<Span<'a>> {
             start = at;
         }
     }
-    stretches.into_iter().chain([text.from(start).trim()]).filter(|it| !it.is_empty()).collect()
+    stretches.push(text.from(start).trim());
+    stretches.retain(|it| !it.is_empty());
+    // Dots cannot start a premise, and `..` cannot end one.
+    stretches.dedup_by(|next, before| {
+        let same_line = !before.to(*next).text()[before.text().len()..].contains('\n');
+        let two = before.text().ends_with("..") && !before.text().ends_with("...");
+        let joins = two || (same_line && next.text().starts_with(".."));
+        if joins {
+            *before = before.to(*next);
+        }
+        joins
+    });
+    stretches
 }
 
 /// The label at the start of the text, and the rest. Where `@` is a terminal, `e @T` has none.
@@ -105,4 +117,17 @@ pub(super) fn build(
         Ok(Premise { label, formula: unit.formula(phrase)?, harmless, place: text.place })
     };
     (1..).zip(premises).zip(phrases).map(premise).collect()
+}
+
+/// A premise for each equation that the unit's indices imply at a `wanted` place.
+pub(super) fn ties(unit: &Unit, wanted: impl Fn(Place) -> bool) -> Result<Vec<Premise>, Mistake> {
+    let premise = |(number, tie): (usize, &Phrase)| {
+        Ok(Premise {
+            label: format!("length{number}"),
+            formula: unit.formula(tie)?,
+            harmless: None,
+            place: tie.place,
+        })
+    };
+    (1..).zip(&unit.ties).filter(|it| wanted(it.1.place)).map(premise).collect()
 }

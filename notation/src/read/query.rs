@@ -15,8 +15,8 @@ pub(crate) fn query(model: &Model, text: &str) -> Result<Query, SyntaxError> {
     let first = notation.parse_with(&FORMULA, text, place, Names::Open(&names))?;
     find_names(&model.grammar, &first[0], None, &mut names);
     let mut phrases = notation.parse_with(&FORMULA, text, place, Names::Open(&names))?;
-    let unit = Unit::new(&notation, &model.globals, &mut phrases)?;
-    Ok(Query { formula: unit.formula(&phrases[0])?, metas: unit.metas })
+    let unit = Unit::new(&notation, &model.globals, &mut phrases, 0)?;
+    Ok(Query { formula: unit.tied(&phrases[0])?, metas: unit.metas })
 }
 
 /// Collects the words that must be names: those that were read so, and those that are bound or are keys.

@@ -82,7 +82,7 @@ impl Reader<'_> {
     }
 
     pub fn unit(&self, phrases: &mut [Phrase]) -> Result<Unit<'_>, Mistake> {
-        Unit::new(&self.signature.notation, &self.signature.globals, phrases)
+        Unit::new(&self.signature.notation, &self.signature.globals, phrases, 0)
     }
 
     fn rule(&self, text: &RuleText) -> Result<(JudgmentId, Rule), Mistake> {
@@ -101,7 +101,7 @@ impl Reader<'_> {
         };
         let rule = Rule {
             name: text.name.text().to_owned(),
-            premises: premises::build(&unit, above, &phrases)?,
+            premises: [premises::build(&unit, above, &phrases)?, premises::ties(&unit, |_| true)?].concat(),
             conclusion: unit.exprs(children)?,
             metas: unit.metas,
             place: text.whole.place,
@@ -116,7 +116,7 @@ impl Reader<'_> {
         Ok(Clause {
             patterns: unit.exprs(&phrases[0].children)?,
             result: unit.expr(&phrases[1])?,
-            guard: phrases.get(2).map(|guard| unit.formula(&guard.children[0])).transpose()?,
+            guard: unit.guard(phrases.get(2).map(|guard| &guard.children[0]))?,
             metas: unit.metas,
             place: text.place,
         })
@@ -145,9 +145,10 @@ impl Reader<'_> {
         premises::parse(notation, &above, &mut phrases)?;
         let bar = phrases.len();
         premises::parse(notation, &below, &mut phrases)?;
-        let unit = self.unit(&mut phrases)?;
+        let is_above = |place: Place| place.start < text.below.place.start;
+        let unit = Unit::new(notation, &self.signature.globals, &mut phrases, text.below.place.start)?;
         let mut inputs = Vec::new();
-        for each in unit.uses.iter().filter(|it| it.place.start < text.below.place.start) {
+        for each in unit.uses.iter().filter(|it| is_above(it.place)) {
             let plain = unit.is_outermost(each.meta) && unit.metas[each.meta.index()].global.is_none();
             inputs.extend((plain && !inputs.contains(&each.meta)).then_some(each.meta));
         }
@@ -155,8 +156,16 @@ impl Reader<'_> {
             name: text.name.text().to_owned(),
             kind: text.kind,
             at: phrases[..first].first().map(|it| unit.expr(it)).transpose()?,
-            premises: premises::build(&unit, above, &phrases[first..bar])?,
-            conclusions: premises::build(&unit, below, &phrases[bar..])?,
+            premises: [
+                premises::build(&unit, above, &phrases[first..bar])?,
+                premises::ties(&unit, is_above)?,
+            ]
+            .concat(),
+            conclusions: [
+                premises::build(&unit, below, &phrases[bar..])?,
+                premises::ties(&unit, |it| !is_above(it))?,
+            ]
+            .concat(),
             metas: unit.metas,
             inputs,
             place: text.whole.place,

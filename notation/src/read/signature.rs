@@ -4,9 +4,9 @@
 use super::form::{class, form, listed};
 use super::layout::{FunctionText, Items};
 use super::outline::Outline;
-use super::subsets;
 use super::syntax::Registry;
 use super::text::Span;
+use super::{ordered, subsets};
 use crate::Mistake;
 use crate::grammar::{Grammar, Part, Slot};
 use crate::model::{Function, Global, Judgment, JudgmentId, Place};
@@ -68,6 +68,7 @@ impl Signature {
         if !mistakes.is_empty() {
             return Err(mistakes);
         }
+        ordered::add_lookups(&grammar, &mut judgments);
         Ok(Self { notation: Notation::of_rules(grammar, judgments, functions), globals, lines })
     }
 }

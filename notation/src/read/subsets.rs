@@ -33,8 +33,24 @@ pub(super) fn fill(
                         Mistake::new(annotation.place, message).help("it has those of its production")
                     );
                 }
-                let mut phrases =
-                    notation.parse(&Goal::Bracketed(subset.sort, 0), text.text(), text.place)?;
+                let mut phrases = notation
+                    .parse(&Goal::Bracketed(subset.sort, 0), text.text(), text.place)
+                    .map_err(|mistake| {
+                    let parent = &notation.grammar.sort(subset.sort).roots[0];
+                    let help = format!(
+                        "each pattern of `{}` must be a term of `{parent}`, so a new form goes there first",
+                        declaration.name()
+                    );
+                    if mistake
+                        .help
+                        .as_ref()
+                        .is_none_or(|it| it.starts_with("expected") || it.starts_with("declare"))
+                    {
+                        mistake.help(help)
+                    } else {
+                        mistake
+                    }
+                })?;
                 let unit = Unit::of_pattern(&notation, &mut phrases)?;
                 Ok(Alternative { pattern: unit.expr(&phrases[0])?, metas: unit.metas, place: text.place })
             };

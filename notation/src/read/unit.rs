@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::indices;
 use crate::Mistake;
 use crate::grammar::Class;
 use crate::model::{Global, GlobalId, Meta, MetaId, Place};
@@ -51,6 +52,8 @@ pub(super) struct Unit<'a> {
     pub uses: Vec<Use>,
     pub scopes: Vec<Scope>,
     pub dots: Vec<Dots>,
+    /// The equations between lengths that indices imply.
+    pub ties: Vec<Phrase>,
 }
 
 /// Where a walk over the phrases is.
@@ -63,8 +66,16 @@ struct Position {
 
 impl<'a> Unit<'a> {
     /// Numbers the phrases' metavariables, `...` and scopes, and ties them together.
-    pub fn new(notation: &'a Notation, globals: &[Global], phrases: &mut [Phrase]) -> Result<Self, Mistake> {
-        let mut unit = Self::gather(notation, phrases);
+    /// In a claim, `bar` is the offset at which its conclusions start.
+    pub fn new(
+        notation: &'a Notation,
+        globals: &[Global],
+        phrases: &mut [Phrase],
+        bar: usize,
+    ) -> Result<Self, Mistake> {
+        let mut ties = indices::rewrite(notation, phrases, bar)?;
+        let mut unit = Self::gather(notation, phrases.iter_mut().chain(&mut ties));
+        unit.ties = ties;
         let mut direct: FxHashMap<(&str, usize), Option<MetaId>> = FxHashMap::default();
         let names: Vec<String> = unit.uses.iter().map(|it| it.name.clone()).collect();
         direct.extend(names.iter().zip(&unit.uses).map(|(name, it)| ((name.as_str(), it.scope), None)));
@@ -97,7 +108,13 @@ impl<'a> Unit<'a> {
 
     /// The same for a subset's pattern, in which each occurrence is a metavariable of its own.
     pub fn of_pattern(notation: &'a Notation, phrases: &mut [Phrase]) -> Result<Self, Mistake> {
-        let mut unit = Self::gather(notation, phrases);
+        if let Some(tie) = indices::rewrite(notation, phrases, 0)?.first() {
+            return Err(Mistake::new(
+                tie.place,
+                "in a subset's pattern, two ranges cannot end at the same index",
+            ));
+        }
+        let mut unit = Self::gather(notation, phrases.iter_mut());
         for index in 0..unit.uses.len() {
             let Use { name, class, .. } = &unit.uses[index];
             unit.metas.push(Meta { name: name.clone(), class: *class, depth: u8::MAX, global: None });
@@ -111,16 +128,17 @@ impl<'a> Unit<'a> {
         self.scopes[OUTERMOST].locals.contains(&meta)
     }
 
-    fn gather(notation: &'a Notation, phrases: &mut [Phrase]) -> Self {
+    fn gather<'p>(notation: &'a Notation, phrases: impl Iterator<Item = &'p mut Phrase>) -> Self {
         let mut unit = Self {
             notation,
             metas: Vec::new(),
             uses: Vec::new(),
             scopes: vec![Scope::default()],
             dots: Vec::new(),
+            ties: Vec::new(),
         };
         let start = Position { scope: OUTERMOST, dots: None, guarding: false };
-        phrases.iter_mut().for_each(|phrase| unit.walk(phrase, start));
+        phrases.for_each(|phrase| unit.walk(phrase, start));
         unit
     }
 

@@ -1,26 +1,15 @@
 //! The example definitions load, and their programs and planted mistakes read.
 
-use std::path::{Path, PathBuf};
-
+use crate::examples;
 use serde_json::Value;
 use soundstep_notation::Definition;
 use soundstep_notation::grammar::Class;
-
-fn examples() -> Vec<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/definitions");
-    let paths = std::fs::read_dir(folder).unwrap().map(|it| it.unwrap().path());
-    let mut paths: Vec<_> = paths.filter(|it| it.extension().is_some_and(|it| it == "calculus")).collect();
-    paths.sort();
-    assert!(paths.len() >= 6);
-    paths
-}
 
 fn round_trip(definition: &Definition, text: &str) {
     let class =
         Class { sort: definition.model(&[]).unwrap().machine.as_ref().unwrap().program_sort, subset: None };
     let term = definition.parse_term(class, text).unwrap_or_else(|error| panic!("{text}: {error:?}"));
     for printed in [definition.print(&term), definition.print_wrapped(&term, 40)] {
-        println!("{printed}");
         assert_eq!(definition.parse_term(class, &printed).as_ref(), Ok(&term), "{printed}");
     }
 }
@@ -28,27 +17,8 @@ fn round_trip(definition: &Definition, text: &str) {
 #[test]
 fn programs_and_witnesses_read_and_print() {
     for path in examples() {
-        let start = std::time::Instant::now();
         let definition = Definition::load(&path).unwrap_or_else(|error| panic!("{error}"));
-        println!("LOADED {:?} {:?}", path.file_name(), start.elapsed());
         let model = definition.model(&[]).unwrap();
-        for rule in model.judgments.iter().flat_map(|it| &it.rules) {
-            let ms: Vec<_> = rule
-                .metas
-                .iter()
-                .filter(|it| it.depth > 0)
-                .map(|it| format!("{}/{}", it.name, it.depth))
-                .collect();
-            if !ms.is_empty() {
-                for p in &rule.premises {
-                    println!(
-                        "  {}: {} {ms:?}",
-                        rule.name,
-                        definition.show_formula(&model, &p.formula, &rule.metas, &[])
-                    );
-                }
-            }
-        }
         let Ok(cases) = std::fs::read_to_string(path.with_extension("json")) else { continue };
         let cases: Value = serde_json::from_str(&cases).unwrap();
         for program in cases["programs"].as_array().unwrap().iter().filter(|it| it["outcome"] != "rejected") {
@@ -77,5 +47,12 @@ fn programs_and_witnesses_read_and_print() {
                 Ok(values)
             );
         }
+    }
+}
+
+#[test]
+fn the_examples_have_no_warning() {
+    for path in examples() {
+        assert_eq!(Definition::load(&path).unwrap().warnings(), [], "{}", path.display());
     }
 }
