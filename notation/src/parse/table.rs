@@ -154,8 +154,8 @@ impl Table {
         while std::mem::take(&mut grew) {
             for (head, forms) in self.forms.iter().enumerate() {
                 for &(start, _) in forms {
-                    for at in start as usize.. {
-                        if rest_empty[at] {
+                    for (at, &ends) in rest_empty.iter().enumerate().skip(start as usize) {
+                        if ends {
                             rest.add(at, follow.row(head));
                         }
                         if let (true, Some(Next::Goal(goal))) = (at > start as usize, self.before(at)) {

@@ -112,7 +112,7 @@ fn each_mistake_gets_one_message_at_its_line() {
         let fits = matches!(&mistakes[..], [only] if files[0].line(only.place.start) == line.saturating_add_signed(below)
             && only.message.contains(message)
             && only.help.as_deref().unwrap_or_default().contains(help));
-        
+
         (!fits).then(|| format!("{new} at line {line}: {error}"))
     });
     assert_eq!(wrong.collect::<Vec<_>>().join("\n"), "");
