@@ -3,6 +3,8 @@
 //! The split is a trust boundary. Rules cannot see their checks, and a generator cannot see the
 //! rule switches or change a verdict.
 
+use std::any::Any;
+
 use arbitrary::Unstructured;
 
 use crate::{Catalogue, Judgment, Rules, Run, Stop};
@@ -29,13 +31,35 @@ pub struct Info {
     /// Text that changes whenever its rules do, such as a hash. Results are resumed and merged only
     /// while it stays the same.
     pub fingerprint: Option<String>,
+    /// The definition file that it was read from.
+    #[doc(hidden)]
+    pub provenance: Option<Provenance>,
+}
+
+/// A definition file, as a finding records it.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Provenance {
+    /// Its path, from the working folder if it lies inside that.
+    pub path: String,
+    /// A hash of it and of the files that it extends.
+    pub hash: String,
 }
 
 impl Info {
     /// A small-step calculus with `//` comments, and no caveats, settings or fingerprint.
     pub fn new(name: &'static str, extension: &'static str, source: &'static str) -> Self {
-        let (small_step, fingerprint) = (true, None);
-        Self { name, extension, source, comment: "//", caveats: &[], settings: &[], small_step, fingerprint }
+        let (small_step, fingerprint, provenance) = (true, None, None);
+        Self {
+            name,
+            extension,
+            source,
+            comment: "//",
+            caveats: &[],
+            settings: &[],
+            small_step,
+            fingerprint,
+            provenance,
+        }
     }
 }
 
@@ -82,6 +106,18 @@ pub trait Calculus: Send + Sync + 'static {
 
     /// Type-checks the program under `rules`.
     fn check(&self, program: &Self::Program, rules: &Rules) -> Judgment<Self::Typing>;
+
+    /// The claim that the program is an instance of, which a finding's header then names.
+    #[doc(hidden)]
+    fn claim_of(&self, _program: &Self::Program) -> Option<String> {
+        None
+    }
+
+    /// The active rules as one whole, for a generator that is derived from them.
+    #[doc(hidden)]
+    fn whole(&self, _rules: &Rules) -> Option<&'static dyn Any> {
+        None
+    }
 }
 
 /// The theorems of a language, checked along a run.
@@ -157,12 +193,22 @@ impl Discard {
 }
 
 /// All that a generator may know of the active rules: whether they accept a program.
-pub struct Oracle<'a, P>(&'a dyn Fn(&P) -> bool);
+pub struct Oracle<'a, P>(&'a dyn Fn(&P) -> bool, Option<&'static dyn Any>);
 
 impl<'a, P> Oracle<'a, P> {
     /// An oracle that answers with `accepts`.
     pub fn new(accepts: &'a dyn Fn(&P) -> bool) -> Self {
-        Self(accepts)
+        Self(accepts, None)
+    }
+
+    pub(crate) fn with_whole(self, whole: Option<&'static dyn Any>) -> Self {
+        Self(self.0, whole)
+    }
+
+    /// What [`Calculus::whole`] gives. It does not tell how the rules differ from any others.
+    #[doc(hidden)]
+    pub fn whole<T: Any>(&self) -> Option<&'static T> {
+        self.1?.downcast_ref()
     }
 
     /// Whether the active type checker accepts the program.

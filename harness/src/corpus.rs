@@ -98,6 +98,9 @@ impl Entry {
             )),
             Err(rejection) => match rejection.ground() {
                 Ground::Limit(limit) => Err(EntryError::Limit(limit)),
+                Ground::Undecided(_) => {
+                    Ok((Expected::only(Outcome::Unknown), Some(rejection.message(catalogue))))
+                }
                 // No change to the rules mends a bug by putting its program outside the grammar.
                 Ground::Syntax if header.expected.outcome != Outcome::Rejected => {
                     Err(EntryError::Syntax(rejection.message(catalogue)))

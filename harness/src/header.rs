@@ -6,6 +6,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::calculus::Provenance;
 use crate::results::{Cause, Outcome, RuleNames};
 use crate::run::{Choices, Ran};
 use crate::subject::Program;
@@ -139,6 +140,10 @@ impl Origin {
 pub struct Header {
     /// The calculus.
     pub calculus: String,
+    /// The definition file that the calculus was read from.
+    pub definition: Option<Provenance>,
+    /// The claim, if the text below lists values for its metavariables and is no program.
+    pub claim: Option<String>,
     /// The rules under which it has its result.
     pub rules: RuleNames,
     /// How it is run.
@@ -183,6 +188,8 @@ impl Header {
 #[derive(Default)]
 struct Fields {
     calculus: Option<String>,
+    definition: Option<Provenance>,
+    claim: Option<String>,
     rules: RuleNames,
     conditions: Conditions,
     outcome: Option<Outcome>,
@@ -211,6 +218,9 @@ impl Fields {
             || value.split_terminator(',').map(|it| it.parse().ok()).collect::<Option<Vec<usize>>>();
         match key {
             "calculus" => self.calculus = Some(value),
+            "definition" => self.definition.get_or_insert_default().path = value,
+            "hash" => self.definition.get_or_insert_default().hash = value,
+            "claim" => self.claim = Some(value),
             "fuel" => self.conditions.fuel = value.parse().ok()?,
             "checks" => self.conditions.checks = *Checks::ALL.iter().find(|it| it.name() == value)?,
             "lemmas" if value.is_empty() => self.conditions.lemmas = true,
@@ -251,6 +261,8 @@ impl Fields {
         let oracle = self.oracle.unwrap_or_else(|| self.rules.clone());
         Ok(Header {
             calculus: self.calculus.ok_or(HeaderError::Lacks("calculus"))?,
+            definition: self.definition,
+            claim: self.claim,
             rules: self.rules,
             conditions: self.conditions,
             expected: Expected { outcome, cause, error: self.error },
@@ -300,6 +312,11 @@ impl fmt::Display for Header {
         let Self { conditions, expected, .. } = self;
         write!(f, "{MARK}{VERSION}")?;
         field(f, "calculus", &self.calculus)?;
+        if let Some(Provenance { path, hash }) = &self.definition {
+            field(f, "definition", path)?;
+            field(f, "hash", hash)?;
+        }
+        self.claim.iter().try_for_each(|claim| field(f, "claim", claim))?;
         switches(f, "", &self.rules)?;
         conditions.settings.iter().try_for_each(|(name, value)| field(f, &format!("set.{name}"), value))?;
         if conditions.fuel != DEFAULT_FUEL {
@@ -350,7 +367,8 @@ mod tests {
 
     #[test]
     fn every_field_is_read_back() {
-        let line = "soundstep/1 calculus=c erratum=a erratum=b mutant=R.p set.solver=z3 fuel=9 checks=full lemmas \
+        let line = "soundstep/1 calculus=c definition=a%20b/c.calculus hash=1f claim=k \
+            erratum=a erratum=b mutant=R.p set.solver=z3 fuel=9 checks=full lemmas \
             past=q past=r timeout=1s500ms choices=1,0,2 expect=violation property=p rule=If%20True premise=100%25 error=E input=near-miss:00ff \
             oracle.rules=repaired shrinks=4,0 tidy=1";
         let header = Header::read(&format!("\n# {line}\nprogram\n")).unwrap().unwrap();

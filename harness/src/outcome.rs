@@ -15,6 +15,10 @@ pub enum Ground {
     Premise(&'static Premise),
     /// It is too large for Soundstep, which says nothing about the program.
     Limit(Limit),
+    /// The rules give it no derivation, and no one premise is to blame.
+    Unmet,
+    /// The rules could not be decided on it, for this reason.
+    Undecided(&'static str),
 }
 
 /// Why a program was refused, and where.
@@ -38,6 +42,18 @@ impl Rejection {
     #[cold]
     pub fn limit(limit: Limit, span: Span) -> Self {
         Self(Box::new((Ground::Limit(limit), span, String::new())))
+    }
+
+    /// No rule fits the term at `span`.
+    #[doc(hidden)]
+    pub fn unmet(span: Span) -> Self {
+        Self(Box::new((Ground::Unmet, span, String::new())))
+    }
+
+    /// Whether the program is accepted could not be decided.
+    #[doc(hidden)]
+    pub fn undecided(reason: &'static str) -> Self {
+        Self(Box::new((Ground::Undecided(reason), Span::NONE, String::new())))
     }
 
     /// Adds a sentence on the case at hand.
@@ -66,7 +82,9 @@ impl Rejection {
     #[doc(hidden)]
     pub fn message(&self, catalogue: &Catalogue) -> String {
         let premise = match self.ground() {
-            Ground::Syntax => return self.detail().to_owned(),
+            Ground::Syntax | Ground::Unmet => return self.detail().to_owned(),
+            Ground::Undecided(reason) if self.detail().is_empty() => return format!("undecided: {reason}"),
+            Ground::Undecided(_) => return format!("undecided: {}", self.detail()),
             Ground::Limit(limit) => return limit.to_string(),
             Ground::Premise(premise) => premise,
         };
@@ -107,7 +125,7 @@ impl Violation {
     pub fn of(property: &'static Property, rejection: &Rejection) -> Self {
         let premise = match rejection.ground() {
             Ground::Premise(premise) => Some(premise),
-            Ground::Syntax | Ground::Limit(_) => None,
+            _ => None,
         };
         Self { premise, ..Self::new(property, rejection.detail()) }
     }

@@ -161,6 +161,9 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
+    /// The reason for a check that was made, but only on some of its instances.
+    pub const SAMPLED: &'static str = "the premises may have further solutions than those that were tested";
+
     /// Counts these checks in `all`.
     pub fn add_to(self, all: &mut Vec<Self>) {
         match all.iter_mut().find(|it| (it.property, it.reason) == (self.property, self.reason)) {
@@ -272,6 +275,12 @@ impl<'a> Run<'a> {
     /// has a reservation if these are most of the property's checks.
     pub fn left_out(&mut self, property: &'static Property, reason: &'static str) {
         LeftOut { property, reason, checks: 1 }.add_to(&mut self.ran.left_out);
+    }
+
+    /// Records that one check of `property` covered only some of its instances. Results show the count.
+    #[doc(hidden)]
+    pub fn sampled(&mut self, property: &'static Property) {
+        self.left_out(property, LeftOut::SAMPLED);
     }
 
     /// Takes the result of a check after whose failure the others still make sense, as after most

@@ -70,6 +70,8 @@ pub trait Engine: Send + Sync {
     fn parse(&self, source: &str) -> Option<Judgment<Program>>;
     /// See [`Calculus::print`].
     fn print(&self, program: &Program) -> String;
+    /// See [`Calculus::claim_of`].
+    fn claim_of(&self, program: &Program) -> Option<String>;
     /// Type-checks the program, and checks the theorems' other hypotheses.
     fn check(&self, program: &Program, rules: &Rules) -> Judgment<()>;
     /// Checks the program and then runs it.
@@ -94,6 +96,21 @@ pub trait Engine: Send + Sync {
     fn shrink<'a>(&'a self, program: &'a Program) -> Box<dyn Iterator<Item = Program> + 'a>;
     /// See [`Generator::tidy`].
     fn tidy(&self, program: &Program) -> Vec<Program>;
+}
+
+/// Wraps each program. Unlike `map`, it lets a shrinker skip candidates without making them.
+struct Erased<I>(I);
+
+impl<I: Iterator<Item: 'static>> Iterator for Erased<I> {
+    type Item = Program;
+
+    fn next(&mut self) -> Option<Program> {
+        self.0.next().map(Program::new)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Program> {
+        self.0.nth(skipped).map(Program::new)
+    }
 }
 
 struct Parts<C, T, G> {
@@ -124,6 +141,10 @@ impl<C: Calculus, T: Theory<C>, G: Generator<C>> Engine for Parts<C, T, G> {
         self.calculus.print(program.of())
     }
 
+    fn claim_of(&self, program: &Program) -> Option<String> {
+        self.calculus.claim_of(program.of())
+    }
+
     fn check(&self, program: &Program, rules: &Rules) -> Judgment<()> {
         self.accept(program.of(), rules).map(drop)
     }
@@ -148,7 +169,11 @@ impl<C: Calculus, T: Theory<C>, G: Generator<C>> Engine for Parts<C, T, G> {
     fn generate(&self, strategy: Strategy, input: &[u8], rules: &Rules) -> Result<Program, Discard> {
         let accepts = |program: &C::Program| self.accept(program, rules).is_ok();
         self.generator
-            .generate(strategy, &mut Unstructured::new(input), &Oracle::new(&accepts))
+            .generate(
+                strategy,
+                &mut Unstructured::new(input),
+                &Oracle::new(&accepts).with_whole(self.calculus.whole(rules)),
+            )
             .map(Program::new)
     }
 
@@ -169,7 +194,7 @@ impl<C: Calculus, T: Theory<C>, G: Generator<C>> Engine for Parts<C, T, G> {
     }
 
     fn shrink<'a>(&'a self, program: &'a Program) -> Box<dyn Iterator<Item = Program> + 'a> {
-        Box::new(self.generator.shrink(program.of()).map(Program::new))
+        Box::new(Erased(self.generator.shrink(program.of())))
     }
 
     fn tidy(&self, program: &Program) -> Vec<Program> {

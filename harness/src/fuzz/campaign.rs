@@ -297,6 +297,8 @@ impl Campaign<'_> {
         }
         let mut header = Header {
             calculus: info.name.to_owned(),
+            definition: info.provenance.clone(),
+            claim: None,
             rules: search.rules.clone(),
             conditions: Conditions {
                 fuel: self.record.fuel,

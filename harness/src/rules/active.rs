@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Catalogue, Erratum, Feature, Item, Mutant, Premise, Property, Rule, Slip};
+use super::{Catalogue, Erratum, Feature, Item, Mutant, Note, Premise, Property, Rule, Slip};
 use crate::{Judgment, Rejection, Span};
 
 /// Which errata stand as printed, and which mutant is planted. The default is the repaired rules.
@@ -18,7 +18,8 @@ pub struct RuleSet {
 impl RuleSet {
     /// The paper as printed.
     pub fn published(catalogue: &Catalogue) -> Self {
-        Self { errata: catalogue.errata().collect(), mutant: None }
+        let errata = catalogue.errata().filter(|it| it.named().note() != Note::Ambiguity);
+        Self { errata: errata.collect(), mutant: None }
     }
 
     /// These rules, with one more erratum left unrepaired.
@@ -209,6 +210,26 @@ impl Rules {
     #[inline]
     pub fn dropped(&self, premise: &'static Premise) -> bool {
         self.switched(premise.named())
+    }
+
+    /// Whether the premise is dropped, the slip planted or the erratum left as printed.
+    #[doc(hidden)]
+    pub fn is_on(&self, item: Item) -> bool {
+        self.counter(item.named()).switched
+    }
+
+    /// Counts many uses of a rule or a premise at once.
+    #[doc(hidden)]
+    pub fn count(&self, item: impl Into<Item>, held: u64, failed: u64) {
+        let counter = self.counter(item.into().named());
+        counter.held.set(counter.held.get().wrapping_add(held));
+        counter.failed.set(counter.failed.get().wrapping_add(failed));
+    }
+
+    /// Whether anyone will read why a program is rejected.
+    #[doc(hidden)]
+    pub fn explaining(&self) -> bool {
+        self.explaining
     }
 
     /// Whether the slip is planted.

@@ -17,7 +17,7 @@ impl Mutant {
     pub fn harmless(self) -> Option<&'static str> {
         match Item::from(self).named().note() {
             Note::Harmless(why) => Some(why),
-            Note::None | Note::Fixed(_) => None,
+            _ => None,
         }
     }
 }
@@ -80,7 +80,11 @@ impl Catalogue {
         let own = renamed.map_or(item.named().id, |(_, id)| id);
         match item {
             Item::Premise(premise) => {
-                format!("{}.{}", self.id(premise.rule()), own.replace('_', "-"))
+                format!(
+                    "{}.{}",
+                    self.id(premise.rule()),
+                    if premise.is_declared() { own.replace('_', "-") } else { own.to_owned() }
+                )
             }
             _ => own.to_owned(),
         }
@@ -92,16 +96,20 @@ impl Catalogue {
         &self.items
     }
 
+    fn usual(&self) -> impl Iterator<Item = &Item> {
+        self.items.iter().filter(|item| item.named().note() != Note::Varied)
+    }
+
     /// The rules.
     #[doc(hidden)]
     pub fn rules(&self) -> impl Iterator<Item = &'static Rule> {
-        self.items.iter().filter_map(|item| if let Item::Rule(it) = item { Some(*it) } else { None })
+        self.usual().filter_map(|item| if let Item::Rule(it) = item { Some(*it) } else { None })
     }
 
     /// The invariants, theorems and lemmas.
     #[doc(hidden)]
     pub fn properties(&self) -> impl Iterator<Item = &'static Property> {
-        self.items.iter().filter_map(|item| if let Item::Property(it) = item { Some(*it) } else { None })
+        self.usual().filter_map(|item| if let Item::Property(it) = item { Some(*it) } else { None })
     }
 
     /// The errata.

@@ -1,6 +1,7 @@
 //! The values that [`declare!`](crate::declare) makes. Their constructors are for that macro alone.
 
 use std::fmt;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// What a declaration says about its mutant.
@@ -13,6 +14,10 @@ pub enum Note {
     Harmless(&'static str),
     /// The premise cannot be dropped, for this reason, so it is no mutant.
     Fixed(&'static str),
+    /// The erratum is only another reading of the paper, so the published rules do not have it.
+    Ambiguity,
+    /// The rule or property exists only under some erratum or mutant, so coverage does not ask for it.
+    Varied,
 }
 
 /// The part that every declared item has.
@@ -33,8 +38,9 @@ impl Named {
         Self { id, about, note, slot: AtomicUsize::new(0) }
     }
 
-    /// The id in its declaration.
-    pub(crate) fn id(&self) -> &'static str {
+    /// The declared name.
+    #[doc(hidden)]
+    pub fn id(&self) -> &'static str {
         self.id
     }
 
@@ -88,6 +94,16 @@ impl Rule {
         Self { named, kind, premises }
     }
 
+    /// A rule that was read from a file. It is kept for the life of the process, as a declared one is.
+    #[doc(hidden)]
+    pub fn leak(named: Named, kind: RuleKind, premises: Vec<Named>) -> &'static Self {
+        let owner = &*Box::leak(Box::new(OnceLock::new()));
+        let premise = |named| &*Box::leak(Box::new(Premise { named, rule: Owner::Read(owner) }));
+        owner.get_or_init(|| {
+            Self::new(named, kind, premises.into_iter().map(premise).collect::<Vec<_>>().leak())
+        })
+    }
+
     /// Which judgment the rule belongs to.
     #[doc(hidden)]
     pub fn kind(&self) -> RuleKind {
@@ -103,18 +119,32 @@ impl Rule {
 /// One premise of a rule.
 pub struct Premise {
     named: Named,
-    rule: &'static Rule,
+    rule: Owner,
+}
+
+enum Owner {
+    Declared(&'static Rule),
+    /// A rule and its premises point to each other, so at run time one is made after the others.
+    Read(&'static OnceLock<Rule>),
 }
 
 impl Premise {
     #[doc(hidden)]
     pub const fn new(named: Named, rule: &'static Rule) -> Self {
-        Self { named, rule }
+        Self { named, rule: Owner::Declared(rule) }
+    }
+
+    /// Whether its name is a Rust identifier, and not a label as a user wrote it.
+    pub(super) fn is_declared(&self) -> bool {
+        matches!(self.rule, Owner::Declared(_))
     }
 
     /// The rule that has this premise.
     pub fn rule(&self) -> &'static Rule {
-        self.rule
+        match self.rule {
+            Owner::Declared(rule) => rule,
+            Owner::Read(rule) => rule.wait(),
+        }
     }
 }
 

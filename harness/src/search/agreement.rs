@@ -71,6 +71,8 @@ pub fn compare_checks(subject: &Subject, search: &Search, count: u64) -> Result<
         if verdict(&incremental) != verdict(&full) {
             let header = Header {
                 calculus: subject.info().name.to_owned(),
+                definition: subject.info().provenance.clone(),
+                claim: subject.engine().claim_of(&program),
                 rules: search.rules.clone(),
                 conditions: Conditions { checks: Checks::Full, choices, ..cases.conditions(&case) },
                 expected: full.0.clone(),

@@ -26,7 +26,16 @@ pub(super) struct Mishap {
 fn source(cases: &Cases, conditions: Conditions, origin: Option<Origin>, text: &str) -> String {
     let (info, rules) = (cases.subject.info(), cases.search.rules.clone());
     let expected = Expected::only(Outcome::Fault);
-    Header { calculus: info.name.to_owned(), rules, conditions, expected, origin }.above(text, info.comment)
+    Header {
+        calculus: info.name.to_owned(),
+        definition: info.provenance.clone(),
+        claim: None,
+        rules,
+        conditions,
+        expected,
+        origin,
+    }
+    .above(text, info.comment)
 }
 
 impl Mishap {

@@ -135,6 +135,8 @@ fn reason(ground: Ground, catalogue: &Catalogue) -> String {
     match ground {
         Ground::Premise(premise) => format!("rejected by {}", catalogue.id(premise)),
         Ground::Limit(limit) => limit.to_string(),
+        Ground::Unmet => "rejected by the rules".to_owned(),
+        Ground::Undecided(reason) => format!("not known to be accepted, as {reason}"),
         Ground::Syntax => "rejected as outside the grammar".to_owned(),
     }
 }

@@ -46,6 +46,8 @@ impl Specimen {
             (Cause::of(&self.failure.violation, catalogue), RuleNames::of(&self.rules, catalogue));
         let header = Header {
             calculus: subject.info().name.to_owned(),
+            definition: subject.info().provenance.clone(),
+            claim: subject.engine().claim_of(&self.program),
             rules: rules.clone(),
             conditions: Conditions {
                 choices: Choices::Given(self.failure.choices.clone()),

@@ -9,6 +9,7 @@ use crate::Checks;
 use crate::results::{
     Budget, Bug, Driver, Finding, Hunt, Mutants, Outcome, PropertyUse, Results, RuleNames, Shard, Status,
 };
+use crate::run::LeftOut;
 use crate::words::{count, duration, grouped, list, percent};
 
 /// The records of one calculus under one rule set. They fill each other's gaps.
@@ -150,7 +151,9 @@ impl<'a> Group<'a> {
             let brief = format!("{} of the checks of {id} were left out", percent(left_out, checks));
             let text =
                 format!("{} of {} of {id} left out: {reasons}.", grouped(left_out), count(checks, "check"));
-            remarks.add(if left_out > it.checks { Reservation } else { Note }, Properties, brief, text);
+            // A sampled check was made all the same.
+            let unmade = left_out - it.left_out.get(LeftOut::SAMPLED).map_or(0, |&it| it.min(left_out));
+            remarks.add(if unmade > it.checks { Reservation } else { Note }, Properties, brief, text);
         }
     }
 }
