@@ -18,6 +18,7 @@
 
 mod calculi;
 mod cli;
+mod definitions;
 pub mod testing;
 
 use std::process::ExitCode;
@@ -25,6 +26,7 @@ use std::process::ExitCode;
 pub use calculi::calculi;
 #[doc(hidden)]
 pub use cli::{run_command, run_watched};
+pub use definitions::{DefinitionError, definition};
 
 /// The bytes from which a [`Generator`] draws its choices.
 pub use arbitrary::Unstructured;

@@ -5,6 +5,8 @@
 #[cfg(feature = "babelsberg")]
 pub mod babelsberg;
 
+pub mod definition;
+
 #[cfg(feature = "imp-sigma")]
 pub mod imp_sigma;
 

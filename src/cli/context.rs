@@ -8,6 +8,7 @@ use soundstep_harness::Subject;
 use soundstep_harness::results::{RuleNames, UnknownSwitch};
 
 use super::Error;
+use super::loaded::{Shelf, is_definition};
 
 pub const HEADING: &str = "Calculus and rules";
 
@@ -20,7 +21,7 @@ pub enum Edition {
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = HEADING, next_display_order = 900)]
 pub struct Common {
-    /// The calculus [default: by the file's header or extension, or else the first]
+    /// The calculus, or the path of a definition file [default: by the file's header or extension, or else the first]
     #[arg(long, global = true, value_name = "NAME")]
     pub calculus: Option<String>,
     /// The rules with every erratum repaired, or as the paper prints them [default: repaired]
@@ -32,6 +33,9 @@ pub struct Common {
     /// Drop this premise, or plant this slip
     #[arg(long, global = true, value_name = "ID")]
     mutant: Option<String>,
+    /// Test only this claim of a definition; a file then lists values for its metavariables
+    #[arg(long, global = true, value_name = "NAME")]
+    pub claim: Option<String>,
 }
 
 pub struct Context {
@@ -42,6 +46,7 @@ pub struct Context {
     pub given_settings: Vec<(String, String)>,
     /// The name of this binary.
     pub program: String,
+    pub shelf: Shelf,
     interrupt: OnceLock<Arc<AtomicBool>>,
 }
 
@@ -52,11 +57,21 @@ impl Context {
         given_settings: Vec<(String, String)>,
         program: String,
     ) -> Self {
-        Self { subjects, common, given_settings, program, interrupt: OnceLock::new() }
+        Self {
+            subjects,
+            common,
+            given_settings,
+            program,
+            shelf: Shelf::default(),
+            interrupt: OnceLock::new(),
+        }
     }
 
     /// The calculus of this name, or the default.
     pub fn subject(&self, name: Option<&str>) -> Result<&Subject, Error> {
+        if let Some(path) = name.map(std::path::Path::new).filter(|it| is_definition(it)) {
+            return Ok(&self.load(path)?.subject);
+        }
         self.subjects.iter().find(|it| name.is_none_or(|name| it.info().name == name)).ok_or_else(|| {
             let names: Vec<_> = self.subjects.iter().map(|it| it.info().name).collect();
             Error::new(match name {

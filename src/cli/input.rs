@@ -159,6 +159,7 @@ impl<'c> Input<'c> {
         let message = rejection.message(catalogue);
         let (outcome, premise) = match rejection.ground() {
             Ground::Limit(_) => (Outcome::Limit, None),
+            Ground::Undecided(_) => (Outcome::Unknown, None),
             Ground::Premise(premise) => (Outcome::Rejected, Some(catalogue.id(premise))),
             _ => (Outcome::Rejected, None),
         };

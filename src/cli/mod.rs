@@ -14,6 +14,7 @@ mod fuzz;
 mod hunt;
 mod input;
 mod keep;
+mod loaded;
 mod merge;
 mod mutants;
 mod nightly;
@@ -113,7 +114,6 @@ fn settings(subjects: &[Subject]) -> Vec<&'static Setting> {
 
 /// The grammar of the command line, for a binary called `program` that has these calculi.
 fn grammar(subjects: &[Subject], program: &str) -> clap::Command {
-    let names: Vec<_> = subjects.iter().map(|subject| subject.info().name).collect();
     let own = settings(subjects).into_iter().map(|setting| {
         let flag = clap::Arg::new(setting.name).long(setting.name).help(setting.about).value_name("VALUE");
         flag.global(true)
@@ -124,10 +124,7 @@ fn grammar(subjects: &[Subject], program: &str) -> clap::Command {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         command.after_help(examples.replace("  soundstep ", &format!("  {program} ")))
     };
-    rename(Cli::command().name(program.to_owned()).bin_name(program))
-        .mut_subcommands(rename)
-        .mut_arg("calculus", |flag| flag.value_parser(PossibleValuesParser::new(names)))
-        .args(own)
+    rename(Cli::command().name(program.to_owned()).bin_name(program)).mut_subcommands(rename).args(own)
 }
 
 fn parse(subjects: Vec<Subject>, arguments: Vec<OsString>) -> Result<(Command, Context), clap::Error> {

@@ -1,0 +1,523 @@
+//! Flattens one rule into patterns and goals.
+
+use rustc_hash::FxHashMap;
+use soundstep_notation::grammar::SortId;
+use soundstep_notation::model::{Combination, Element, Entry, Expr, Formula, Meta, MetaId, Sought};
+
+use super::Compiler;
+use crate::code::{Body, BodyId, Filter, Goal, Op, Pat, PremiseId, RelationId};
+use crate::heap::{Cell, Head, Kind, Tms};
+
+/// A body in the making. A `not`, a `...` or their like makes another inside it.
+#[derive(Default)]
+struct Level {
+    kinds: Vec<Kind>,
+    slots: FxHashMap<MetaId, u32>,
+    /// The metavariables that it shares with the level around it.
+    shared: Vec<MetaId>,
+    guard: Vec<Goal>,
+    goals: Vec<Goal>,
+}
+
+pub(super) struct Builder<'a> {
+    compiler: &'a mut Compiler,
+    metas: &'a [Meta],
+    levels: Vec<Level>,
+    /// Judgments that stand for others here.
+    pub redirect: &'a [(RelationId, RelationId)],
+    /// What the next goals come from.
+    pub premise: PremiseId,
+    /// The contexts that were plugged, which splitting or building checks anyway.
+    plugged: Vec<MetaId>,
+    /// The metavariables of the whole rule whose subset has been asked for.
+    checked: Vec<MetaId>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(compiler: &'a mut Compiler, metas: &'a [Meta]) -> Self {
+        let kinds = metas.iter().map(|it| Kind::of(it.class.sort).at_depth(it.depth)).collect();
+        let slots = (0..metas.len() as u32).map(|at| (MetaId(at), at)).collect();
+        let levels = vec![Level { kinds, slots, ..Level::default() }];
+        Self {
+            compiler,
+            metas,
+            levels,
+            redirect: &[],
+            premise: PremiseId::NONE,
+            plugged: Vec::new(),
+            checked: Vec::new(),
+        }
+    }
+
+    fn level(&mut self) -> &mut Level {
+        let last = self.levels.len() - 1;
+        &mut self.levels[last]
+    }
+
+    fn slot(&mut self, kind: Kind) -> u32 {
+        self.level().kinds.push(kind);
+        self.level().kinds.len() as u32 - 1
+    }
+
+    fn goal(&mut self, op: Op, args: Vec<Pat>) {
+        let goal = Goal { op: self.compiler.op(op), args: args.into(), premise: self.premise };
+        self.level().goals.push(goal);
+    }
+
+    /// A goal whose last argument is its result.
+    fn result(&mut self, op: Op, mut args: Vec<Pat>, kind: Kind) -> Pat {
+        let result = Pat::Slot(self.slot(kind));
+        args.push(result.clone());
+        self.goal(op, args);
+        result
+    }
+
+    /// How many lists deep a metavariable is at this level.
+    fn depth(&self, meta: MetaId) -> u8 {
+        let level = self.levels.iter().rfind(|it| it.slots.contains_key(&meta));
+        level.map_or(0, |it| it.kinds[it.slots[&meta] as usize].depth)
+    }
+
+    fn declare(&mut self, meta: MetaId, depth: u8) -> u32 {
+        let slot = self.slot(Kind::of(self.metas[meta.index()].class.sort).at_depth(depth));
+        self.level().slots.insert(meta, slot);
+        slot
+    }
+
+    pub fn meta(&mut self, meta: MetaId) -> Pat {
+        if let Some(global) = self.metas[meta.index()].global {
+            return Pat::Global(global.0);
+        }
+        if let Some(&slot) = self.level().slots.get(&meta) {
+            if self.levels.len() == 1 && !self.checked.contains(&meta) {
+                self.checked.push(meta);
+                self.check_subset(meta, slot);
+            }
+            return Pat::Slot(slot);
+        }
+        self.level().shared.push(meta);
+        Pat::Slot(self.declare(meta, self.depth(meta)))
+    }
+
+    fn check_subset(&mut self, meta: MetaId, slot: u32) {
+        let Meta { class, depth, .. } = self.metas[meta.index()];
+        if let Some(subset) = class.subset.filter(|_| !self.plugged.contains(&meta)) {
+            self.goal(Op::Is(subset, depth), vec![Pat::Slot(slot)]);
+        }
+    }
+
+    fn node(&mut self, head: Head, kids: Vec<Pat>) -> Pat {
+        let ground = kids.iter().map(|it| if let Pat::Const(term) = it { Some(*term) } else { None });
+        match ground.collect::<Option<Tms>>() {
+            Some(kids) => Pat::Const(self.compiler.code.constants.make(head, &kids)),
+            None => Pat::Node(head, kids.into()),
+        }
+    }
+
+    /// Starts a body inside this one, with its own copy of each local and an element of each list in `over`.
+    fn enter(&mut self, locals: &[MetaId], over: &[MetaId]) -> Vec<Pat> {
+        let depths: Vec<u8> = over.iter().map(|&it| self.depth(it).saturating_sub(1)).collect();
+        self.levels.push(Level::default());
+        for &local in locals {
+            self.declare(local, self.metas[local.index()].depth);
+        }
+        over.iter().zip(depths).map(|(&list, depth)| Pat::Slot(self.declare(list, depth))).collect()
+    }
+
+    fn check_locals(&mut self, locals: &[MetaId]) {
+        for local in locals {
+            let slot = self.level().slots[local];
+            self.check_subset(*local, slot);
+        }
+    }
+
+    /// Ends that body. What it shares follows `head` among its arguments, and is returned.
+    fn leave(&mut self, mut head: Vec<Pat>, gives: Option<Pat>) -> (BodyId, Vec<Pat>) {
+        let level = self.levels.pop().unwrap_or_default();
+        head.extend(level.shared.iter().map(|it| Pat::Slot(level.slots[it])));
+        let shared = level.shared.iter().map(|&it| self.meta(it)).collect();
+        (self.store(level, head, gives), shared)
+    }
+
+    /// Makes the goals so far the guard.
+    pub fn end_guard(&mut self) {
+        self.level().guard = std::mem::take(&mut self.level().goals);
+    }
+
+    /// Takes out the goals so far that are not tests of subsets.
+    pub fn set_aside(&mut self) -> Vec<Goal> {
+        let goals = std::mem::take(&mut self.level().goals);
+        let (tests, rest) =
+            goals.into_iter().partition(|it| matches!(self.compiler.code.ops[it.op as usize], Op::Is(..)));
+        self.level().goals = tests;
+        rest
+    }
+
+    pub fn put_back(&mut self, goals: Vec<Goal>) {
+        self.level().goals.extend(goals);
+    }
+
+    pub fn finish(mut self, head: Vec<Pat>, gives: Option<Pat>) -> BodyId {
+        let level = self.levels.pop().unwrap_or_default();
+        self.store(level, head, gives)
+    }
+
+    fn store(&mut self, level: Level, mut head: Vec<Pat>, gives: Option<Pat>) -> BodyId {
+        let heap = &self.compiler.code.constants;
+        let filter = |pat: &Pat| match *pat {
+            Pat::Node(head, _) => Some(Filter::Head(head)),
+            Pat::Const(term) => Some(Filter::Head(heap.head(term))),
+            Pat::Slot(slot) => Some(level.kinds[slot as usize])
+                .filter(|kind| kind.depth == 0 && !kind.is_any())
+                .map(|kind| Filter::Heads(heap.signature.heads(kind))),
+            Pat::First(_) | Pat::Global(_) => None,
+        };
+        let mut filters: Vec<_> =
+            head.iter().enumerate().filter_map(|(at, it)| Some((at, filter(it)?))).collect();
+        filters.sort_by_key(|it| matches!(it.1, Filter::Heads(_)));
+        let mut seen = Vec::new();
+        head.iter_mut().for_each(|pat| mark_first(pat, &mut seen));
+        let body = Body {
+            cells: level.kinds.iter().map(|&kind| Cell::new(kind)).collect(),
+            head: head.into(),
+            filters: filters.into(),
+            guard: level.guard.into(),
+            goals: self.compiler.generalise_last(level.goals).into(),
+            gives,
+        };
+        self.compiler.code.bodies.push(body);
+        BodyId(self.compiler.code.bodies.len() as u32 - 1)
+    }
+
+    fn list<T>(&mut self, elements: &[Element<T>], one: fn(&mut Self, &T) -> Pat) -> Pat {
+        let mut segments = Vec::new();
+        let mut singles = Vec::new();
+        for element in elements {
+            match element {
+                Element::One(it) => singles.push(one(self, it)),
+                Element::Repeat(it, over) => {
+                    if !singles.is_empty() {
+                        segments.push(self.node(Head::List, std::mem::take(&mut singles)));
+                    }
+                    segments.push(self.repeat(it, over, one));
+                }
+            }
+        }
+        if !singles.is_empty() || segments.is_empty() {
+            segments.push(self.node(Head::List, singles));
+        }
+        let join = |back, front| self.result(Op::Append, vec![front, back], Kind::ANY);
+        segments.into_iter().rev().reduce(join).unwrap_or(Pat::Slot(0))
+    }
+
+    fn repeat<T>(&mut self, element: &T, over: &[MetaId], one: fn(&mut Self, &T) -> Pat) -> Pat {
+        let mut head = self.enter(&[], over);
+        let pattern = one(self, element);
+        if let ([list], Pat::Slot(0), true) = (over, &pattern, self.level().goals.is_empty()) {
+            self.levels.pop();
+            return self.meta(*list);
+        }
+        head.push(pattern);
+        let (body, shared) = self.leave(head, None);
+        let mut args: Vec<Pat> = over.iter().map(|&it| self.meta(it)).collect();
+        let result = Pat::Slot(self.slot(Kind::ANY));
+        args.push(result.clone());
+        args.extend(shared);
+        self.goal(Op::Each(body, over.len() + 1), args);
+        result
+    }
+
+    fn entry(&mut self, (key, value): &Entry) -> Pat {
+        let kids = vec![self.expr(key), self.expr(value)];
+        self.node(Head::Tuple, kids)
+    }
+
+    pub fn exprs<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Pat> {
+        exprs.into_iter().map(|it| self.expr(it)).collect()
+    }
+
+    fn operation<'e>(&mut self, op: Op, args: impl IntoIterator<Item = &'e Expr>) -> Pat {
+        let args = self.exprs(args);
+        self.result(op, args, Kind::ANY)
+    }
+
+    pub fn expr(&mut self, expr: &Expr) -> Pat {
+        match expr {
+            Expr::Meta(meta) => self.meta(*meta),
+            Expr::Literal(term) => Pat::Const(self.compiler.code.constants.import(term)),
+            Expr::Node(production, kids) => {
+                let kids = self.exprs(kids);
+                self.node(Head::Node(production.0), kids)
+            }
+            Expr::List(elements) => self.list(elements, Self::expr),
+            Expr::Plug(subset, context, filling) => {
+                if let Expr::Meta(meta) = **context {
+                    self.plugged.push(meta);
+                }
+                let at = self.level().goals.len();
+                let whole = self.operation(Op::Plug(*subset), [&**context, filling]);
+                // Most rules of a step fail here, so it comes before what it feeds.
+                self.level().goals[at..].rotate_right(1);
+                whole
+            }
+            Expr::Substitute(term, entries) => {
+                let args = vec![self.expr(term), self.list(entries, Self::entry)];
+                self.result(Op::Substitute, args, Kind::ANY)
+            }
+            Expr::Map(entries) => {
+                let empty = self.node(Head::Map, Vec::new());
+                if entries.is_empty() { empty } else { self.update(empty, entries) }
+            }
+            Expr::Update(map, entries) => {
+                let map = self.expr(map);
+                self.update(map, entries)
+            }
+            Expr::Lookup(map, key) => self.operation(Op::Lookup, [&**map, key]),
+            Expr::Remove(collection, key) => self.operation(Op::Remove, [&**collection, key]),
+            Expr::Set(members) if members.is_empty() => self.node(Head::Set, Vec::new()),
+            Expr::Set(members) => {
+                let list = self.list(members, Self::expr);
+                self.result(Op::Gather(mixed(members)), vec![list], Kind::ANY)
+            }
+            Expr::SetOf(locals, member, formula) => {
+                self.collect(locals, formula, false, |it| it.expr(member))
+            }
+            Expr::MapOf(locals, entry, formula) => self.collect(locals, formula, true, |it| it.entry(entry)),
+            Expr::Combine(Combination::Disjoint, left, right) => match (single(right), single(left)) {
+                (Some(entry), _) => self.extract(left, entry),
+                (None, Some(entry)) => self.extract(right, entry),
+                (None, None) => self.operation(Op::Combine(Combination::Disjoint), [&**left, right]),
+            },
+            Expr::Combine(how, left, right) => self.operation(Op::Combine(*how), [&**left, right]),
+            Expr::Domain(map) => self.operation(Op::Domain, [&**map]),
+            Expr::Free(sort, term) => self.operation(Op::Free(*sort), [&**term]),
+            Expr::Arithmetic(operator, left, right) => {
+                self.operation(Op::Arithmetic(*operator), [&**left, right])
+            }
+            Expr::Size(collection) => self.operation(Op::Size, [&**collection]),
+            Expr::Nth(list, position) => self.operation(Op::Nth, [&**list, position]),
+            Expr::Call(function, args) => {
+                let result = &self.compiler.code.model.functions[function.index()].result;
+                let kind = Kind::of(result.class.sort).at_depth(result.list.into());
+                let args = self.exprs(args);
+                self.result(Op::Apply(function.0), args, kind)
+            }
+        }
+    }
+
+    fn update(&mut self, map: Pat, entries: &[Element<Entry>]) -> Pat {
+        let args = vec![map, self.list(entries, Self::entry)];
+        self.result(Op::Update(mixed(entries)), args, Kind::ANY)
+    }
+
+    fn extract(&mut self, rest: &Expr, entry: Vec<&Expr>) -> Pat {
+        let whole = Pat::Slot(self.slot(Kind::ANY));
+        let mut args = vec![self.expr(rest), whole.clone()];
+        args.extend(self.exprs(entry));
+        self.goal(Op::Extract, args);
+        whole
+    }
+
+    fn collect(
+        &mut self,
+        locals: &[MetaId],
+        formula: &Formula,
+        map: bool,
+        one: impl Fn(&mut Self) -> Pat,
+    ) -> Pat {
+        self.enter(locals, &[]);
+        self.formula(formula);
+        let gives = one(self);
+        self.check_locals(locals);
+        let (body, mut args) = self.leave(Vec::new(), Some(gives));
+        let result = Pat::Slot(self.slot(Kind::ANY));
+        args.insert(0, result.clone());
+        self.goal(Op::Collect(body, map), args);
+        result
+    }
+
+    fn test<'e>(&mut self, op: Op, args: impl IntoIterator<Item = &'e Expr>) {
+        let args = self.exprs(args);
+        self.goal(op, args);
+    }
+
+    /// What `∈` looks in. A set literal is left as its list, whose members need not be known yet.
+    fn collection(&mut self, collection: &Expr) -> Pat {
+        match collection {
+            Expr::Set(members) => self.list(members, Self::expr),
+            Expr::Domain(map) => self.expr(map),
+            _ => self.expr(collection),
+        }
+    }
+
+    fn not(&mut self, locals: &[MetaId], inside: impl FnOnce(&mut Self)) {
+        self.enter(locals, &[]);
+        inside(self);
+        self.check_locals(locals);
+        let (body, shared) = self.leave(Vec::new(), None);
+        self.goal(Op::Not(body), shared);
+    }
+
+    pub fn formula(&mut self, formula: &Formula) {
+        match formula {
+            Formula::Judgment(judgment, args) => {
+                let relation = RelationId(judgment.0);
+                self.test(
+                    Op::Call(self.redirect.iter().find(|it| it.0 == relation).map_or(relation, |it| it.1)),
+                    args,
+                );
+            }
+            Formula::Equal(left, right) => {
+                match generalisation(left, right).or_else(|| generalisation(right, left)) {
+                    Some((sort, list, wanted, unwanted)) => {
+                        let mut args = vec![self.list(list, Self::expr)];
+                        args.extend(self.exprs(wanted.iter().chain(&unwanted).copied()));
+                        self.goal(Op::Generalise(sort, wanted.len()), args);
+                    }
+                    None => {
+                        let at = self.level().goals.len();
+                        self.test(Op::Unify, [left, right]);
+                        // The operations on each side then see what the other side gives.
+                        self.level().goals[at..].rotate_right(1);
+                    }
+                }
+            }
+            Formula::Unequal(left, right) => self.test(Op::Differ, [left, right]),
+            Formula::Compare(comparison, left, right) => self.test(Op::Compare(*comparison), [left, right]),
+            Formula::Is(term, class) => {
+                let args = vec![self.expr(term), Pat::Slot(self.slot(Kind::of(class.sort)))];
+                if let Some(subset) = class.subset {
+                    self.goal(Op::Is(subset, 0), args[..1].to_vec());
+                }
+                self.goal(Op::Unify, args);
+            }
+            Formula::In(Sought::Entry(key, value), map) => self.test(Op::Lookup, [map, key, value]),
+            Formula::In(Sought::Member(member), collection) | Formula::NotIn(member, collection) => {
+                let args = vec![self.expr(member), self.collection(collection)];
+                self.goal(if matches!(formula, Formula::In(..)) { Op::Member } else { Op::Absent }, args);
+            }
+            Formula::Within(part, whole) => self.test(Op::Within, [part, whole]),
+            Formula::Distinct(elements) => {
+                let list = self.list(elements, Self::expr);
+                self.goal(Op::Distinct, vec![list]);
+            }
+            Formula::Repeat(formula, over) => {
+                let head = self.enter(&[], over);
+                self.formula(formula);
+                let (body, shared) = self.leave(head, None);
+                let args = over.iter().map(|&it| self.meta(it)).chain(shared).collect();
+                self.goal(Op::Each(body, over.len()), args);
+            }
+            Formula::ForEach { locals, sought, collection, body } => {
+                let mut args = vec![self.collection(collection)];
+                self.enter(locals, &[]);
+                let head = match sought {
+                    Sought::Member(member) => self.exprs([member]),
+                    Sought::Entry(key, value) => self.exprs([key, value]),
+                };
+                let mut matched = Vec::new();
+                head.iter()
+                    .chain(self.level().goals.iter().flat_map(|it| &it.args))
+                    .for_each(|it| slots(it, &mut matched));
+                let (before, after): (Vec<_>, Vec<_>) =
+                    locals.iter().partition(|it| matched.contains(&self.level().slots[it]));
+                self.check_locals(&before);
+                self.end_guard();
+                self.formula(body);
+                self.check_locals(&after);
+                let (body, shared) = self.leave(head, None);
+                args.extend(shared);
+                self.goal(Op::ForEach(body, matches!(sought, Sought::Entry(..))), args);
+            }
+            Formula::ForAll { bound, locals, guard, body } => self.not(bound, |outer| {
+                guard.iter().for_each(|guard| outer.formula(guard));
+                outer.not(locals, |inner| inner.formula(body));
+            }),
+            Formula::Not(locals, formula) => self.not(locals, |inside| inside.formula(formula)),
+            Formula::And(formulas) => formulas.iter().for_each(|it| self.formula(it)),
+            Formula::Or(formulas) => self.or(formulas),
+        }
+    }
+
+    fn or(&mut self, formulas: &[Formula]) {
+        let (mut branches, mut args) = (Vec::new(), Vec::new());
+        for formula in formulas {
+            self.enter(&[], &[]);
+            self.formula(formula);
+            let (body, shared) = self.leave(Vec::new(), None);
+            branches.push((body, shared.len()));
+            args.extend(shared);
+        }
+        self.goal(Op::Or(branches.into()), args);
+    }
+}
+
+fn mixed<T>(elements: &[Element<T>]) -> bool {
+    elements.len() > 1 && elements.iter().any(|it| matches!(it, Element::Repeat(..)))
+}
+
+/// The key, and the value if any, of a literal with one entry.
+fn single(expr: &Expr) -> Option<Vec<&Expr>> {
+    match expr {
+        Expr::Map(entries) => {
+            if let [Element::One((key, value))] = &entries[..] {
+                Some(vec![key, value])
+            } else {
+                None
+            }
+        }
+        Expr::Set(members) => {
+            if let [Element::One(member)] = &members[..] {
+                Some(vec![member])
+            } else {
+                None
+            }
+        }
+        _ => None,
+    }
+}
+
+type Generalisation<'e> = (SortId, &'e [Element<Expr>], Vec<&'e Expr>, Vec<&'e Expr>);
+
+/// Recognises `{α...} = free(a) - free(b) - ...`.
+fn generalisation<'e>(listed: &'e Expr, mut names: &'e Expr) -> Option<Generalisation<'e>> {
+    fn terms<'e>(expr: &'e Expr, sort: &mut Option<SortId>, found: &mut Vec<&'e Expr>) -> Option<()> {
+        match expr {
+            Expr::Free(its, term) if *sort.get_or_insert(*its) == *its => found.push(term),
+            Expr::Combine(Combination::Union, left, right) => {
+                [left, right].into_iter().try_for_each(|it| terms(it, sort, found))?
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+    let Expr::Set(list) = listed else { return None };
+    let [Element::Repeat(Expr::Meta(_), _)] = &list[..] else { return None };
+    let (mut sort, mut wanted, mut unwanted) = (None, Vec::new(), Vec::new());
+    while let Expr::Combine(Combination::Difference, left, right) = names {
+        terms(right, &mut sort, &mut unwanted)?;
+        names = left;
+    }
+    terms(names, &mut sort, &mut wanted)?;
+    Some((sort?, list, wanted, unwanted))
+}
+
+/// Adds the unknowns of a pattern.
+pub(super) fn slots(pat: &Pat, found: &mut Vec<u32>) {
+    match pat {
+        Pat::Slot(slot) | Pat::First(slot) => found.push(*slot),
+        Pat::Node(_, kids) => kids.iter().for_each(|kid| slots(kid, found)),
+        Pat::Global(_) | Pat::Const(_) => {}
+    }
+}
+
+fn mark_first(pat: &mut Pat, seen: &mut Vec<u32>) {
+    match pat {
+        Pat::Slot(slot) if !seen.contains(slot) => {
+            seen.push(*slot);
+            *pat = Pat::First(*slot);
+        }
+        Pat::Node(_, kids) => kids.iter_mut().for_each(|kid| mark_first(kid, seen)),
+        _ => {}
+    }
+}

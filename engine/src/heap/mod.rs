@@ -1,0 +1,510 @@
+//! Terms with unknowns.
+//!
+//! A term with no unknown is *ground*. Each ground term is stored once, so that comparing two is comparing
+//! two numbers, and what is learnt about one holds wherever it occurs. Other terms are *open*, and last
+//! only until the search backs up past them.
+
+mod binders;
+mod collections;
+mod convert;
+mod frozen;
+mod names;
+mod signature;
+mod unify;
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use num_bigint::BigInt;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+pub use names::{NameId, Scope};
+pub use signature::{Heads, Kind, MOST_SORTS, Signature};
+
+/// A term in a [`Heap`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tm(u32);
+
+/// A few terms.
+pub type Tms = SmallVec<[Tm; 8]>;
+
+const OPEN: u32 = 1 << 30;
+const UNKNOWN: u32 = 2 << 30;
+
+impl Tm {
+    /// No term.
+    pub const NONE: Self = Self(u32::MAX);
+
+    /// Whether it is stored once. An open term whose unknowns have all been found is not, until it is
+    /// [settled](Heap::settle).
+    #[inline]
+    pub fn is_ground(self) -> bool {
+        self.0 < OPEN
+    }
+
+    /// Whether it is an unknown, found or not.
+    #[inline]
+    pub fn is_unknown(self) -> bool {
+        self.0 >= UNKNOWN
+    }
+
+    /// The unknown with this number.
+    #[inline]
+    pub fn unknown(number: u32) -> Self {
+        Self(UNKNOWN | number)
+    }
+
+    /// Its number among terms like it. A lower one is older.
+    #[inline]
+    pub fn index(self) -> usize {
+        (self.0 & (OPEN - 1)) as usize
+    }
+}
+
+/// How a term starts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Head {
+    /// The production with this index.
+    Node(u32),
+    /// A list.
+    List,
+    /// A map: each key and then its value, in the order of the keys, which are ground.
+    Map,
+    /// A set of ground terms, in order.
+    Set,
+    /// Several terms that the engine keeps together.
+    Tuple,
+    /// A name.
+    Name(NameId),
+    /// An address: its sort and its number.
+    Address(u8, u32),
+    /// A number that fits.
+    Small(i32),
+    /// Any other number, by index.
+    Big(u32),
+    /// A string, by index.
+    Text(u32),
+    /// The hole of a context.
+    Hole,
+    /// An unknown of a frozen term, by order of appearance.
+    Slot(Kind, u16),
+    /// The operation with this index, applied to the children.
+    Goal(u32),
+}
+
+const BINDER: u8 = 1;
+const HOLE: u8 = 2;
+const SLOT: u8 = 4;
+
+#[derive(Debug, Clone, Copy)]
+struct Open {
+    head: Head,
+    start: u32,
+    len: u32,
+}
+
+/// A ground term, with what is known about it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Ground {
+    shape: Open,
+    /// Its free names; see [`names`].
+    names: u64,
+    /// Its nodes, counted as a tree.
+    size: u32,
+    /// One more than its highest address.
+    addresses: u32,
+    flags: u8,
+    /// For the first subsets: whether it has been tested, and whether it is in.
+    pub tested: u32,
+    pub member: u32,
+    /// If it is a goal, its entry among the remembered answers, from 1.
+    pub entry: u32,
+}
+
+/// An unknown: what it may become, and what it has become.
+#[derive(Debug, Clone, Copy)]
+pub struct Cell {
+    value: Tm,
+    kind: Kind,
+}
+
+impl Cell {
+    /// An unknown of this kind, not yet found.
+    pub fn new(kind: Kind) -> Self {
+        Self { value: Tm::NONE, kind }
+    }
+}
+
+/// A point to which the search can back up.
+#[derive(Debug, Clone, Copy)]
+pub struct Mark {
+    cells: u32,
+    trail: u32,
+    open: u32,
+    kids: u32,
+    scope: Scope,
+}
+
+/// All the terms of one search.
+#[derive(Debug, Clone)]
+pub struct Heap {
+    /// The grammar.
+    pub signature: &'static Signature,
+    ground: Vec<Ground>,
+    ground_kids: Vec<Tm>,
+    index: HashTable<u32>,
+    open: Vec<Open>,
+    open_kids: Vec<Tm>,
+    cells: Vec<Cell>,
+    /// Each unknown that was changed, with the kind that it had.
+    trail: Vec<(u32, Kind)>,
+    bigs: Vec<BigInt>,
+    texts: Vec<Arc<str>>,
+    names: names::Names,
+    /// The names that a newly opened binder must keep clear of.
+    pub scope: Scope,
+    /// Set when two binders could not be compared, so that a failure to unify means nothing.
+    pub unsure: bool,
+}
+
+/// Runs a recursive step, on more stack if little is left.
+#[inline]
+pub fn deeper<R>(step: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}
+
+impl Heap {
+    /// An empty heap.
+    pub fn new(signature: &'static Signature) -> Self {
+        Self {
+            signature,
+            ground: Vec::new(),
+            ground_kids: Vec::new(),
+            index: HashTable::new(),
+            open: Vec::new(),
+            open_kids: Vec::new(),
+            cells: Vec::new(),
+            trail: Vec::new(),
+            bigs: Vec::new(),
+            texts: Vec::new(),
+            names: names::Names::new(signature.grammar.sorts.len()),
+            scope: Scope::EMPTY,
+            unsure: false,
+        }
+    }
+
+    /// Forgets every term but those of `base`, of which this heap began as a copy.
+    pub fn reset(&mut self, base: &Self) {
+        if self.ground.capacity() > 1 << 17 || self.names.len() > 1 << 14 {
+            *self = base.clone();
+            return;
+        }
+        self.ground.clone_from(&base.ground);
+        self.ground_kids.truncate(base.ground_kids.len());
+        self.index.clear();
+        let Self { index, ground, ground_kids, .. } = self;
+        let hash = |id: &u32| hash_of(ground, ground_kids, *id);
+        for id in 0..ground.len() as u32 {
+            index.insert_unique(hash(&id), id, hash);
+        }
+        self.open.clear();
+        self.open_kids.clear();
+        self.cells.clear();
+        self.trail.clear();
+        self.bigs.truncate(base.bigs.len());
+        self.texts.truncate(base.texts.len());
+        self.names.reset(&base.names);
+        (self.scope, self.unsure) = (Scope::EMPTY, false);
+    }
+
+    /// How many words the ground terms take.
+    pub fn load(&self) -> usize {
+        self.ground.len() * 12 + self.ground_kids.len()
+    }
+
+    #[inline]
+    fn shape(&self, term: Tm) -> &Open {
+        if term.is_ground() { &self.ground[term.index()].shape } else { &self.open[term.index()] }
+    }
+
+    #[inline]
+    pub(crate) fn facts(&mut self, term: Tm) -> &mut Ground {
+        &mut self.ground[term.index()]
+    }
+
+    /// How a term starts. It must not be an unknown.
+    #[inline]
+    pub fn head(&self, term: Tm) -> Head {
+        self.shape(term).head
+    }
+
+    /// The children of a term. It must not be an unknown.
+    #[inline]
+    pub fn kids(&self, term: Tm) -> &[Tm] {
+        let Open { start, len, .. } = *self.shape(term);
+        let all = if term.is_ground() { &self.ground_kids } else { &self.open_kids };
+        &all[start as usize..(start + len) as usize]
+    }
+
+    /// A copy of the children, each as far as it is known.
+    #[inline]
+    pub fn parts(&self, term: Tm) -> Tms {
+        let mut parts = Tms::from_slice(self.kids(term));
+        if !term.is_ground() {
+            parts.iter_mut().for_each(|it| *it = self.walk(*it));
+        }
+        parts
+    }
+
+    /// The number of nodes in a ground term, and 1 for any other.
+    pub fn size(&self, term: Tm) -> u32 {
+        if term.is_ground() { self.ground[term.index()].size } else { 1 }
+    }
+
+    #[inline]
+    fn has(&self, term: Tm, flag: u8) -> bool {
+        self.ground[term.index()].flags & flag != 0
+    }
+
+    /// Whether a ground term has a binder in it.
+    pub fn has_binder(&self, term: Tm) -> bool {
+        self.has(term, BINDER)
+    }
+
+    /// Follows unknowns that have been found.
+    #[inline]
+    pub fn walk(&self, mut term: Tm) -> Tm {
+        while term.is_unknown() {
+            match self.cells[term.index()].value {
+                Tm::NONE => break,
+                value => term = value,
+            }
+        }
+        term
+    }
+
+    /// What an unknown may become.
+    #[inline]
+    pub fn kind(&self, unknown: Tm) -> Kind {
+        self.cells[unknown.index()].kind
+    }
+
+    /// A new unknown.
+    #[inline]
+    pub fn fresh(&mut self, kind: Kind) -> Tm {
+        Tm::unknown(self.frame(&[Cell::new(kind)]))
+    }
+
+    /// New unknowns, numbered from the result.
+    #[inline]
+    pub fn frame(&mut self, cells: &[Cell]) -> u32 {
+        let base = self.cells.len() as u32;
+        self.cells.extend_from_slice(cells);
+        base
+    }
+
+    /// The term with this head and these children.
+    #[inline]
+    pub fn make(&mut self, head: Head, kids: &[Tm]) -> Tm {
+        if kids.iter().all(|kid| kid.is_ground()) {
+            self.share(head, kids)
+        } else {
+            self.make_open(head, kids)
+        }
+    }
+
+    /// The same, without looking for it among the ground terms.
+    #[inline]
+    pub fn make_open(&mut self, head: Head, kids: &[Tm]) -> Tm {
+        self.open.push(Open { head, start: self.open_kids.len() as u32, len: kids.len() as u32 });
+        self.open_kids.extend_from_slice(kids);
+        Tm(OPEN | (self.open.len() as u32 - 1))
+    }
+
+    fn share(&mut self, head: Head, kids: &[Tm]) -> Tm {
+        let hash = hash(head, kids);
+        let same =
+            |&id: &u32| self.ground[id as usize].shape.head == head && self.kids(Tm(id)).iter().eq(kids);
+        if let Some(&id) = self.index.find(hash, same) {
+            return Tm(id);
+        }
+        let node = self.describe(head, kids);
+        let id = self.ground.len() as u32;
+        self.ground.push(node);
+        self.ground_kids.extend_from_slice(kids);
+        let Self { index, ground, ground_kids, .. } = self;
+        index.insert_unique(hash, id, |&id| hash_of(ground, ground_kids, id));
+        Tm(id)
+    }
+
+    fn describe(&mut self, head: Head, kids: &[Tm]) -> Ground {
+        let shape = Open { head, start: self.ground_kids.len() as u32, len: kids.len() as u32 };
+        let mut node =
+            Ground { shape, names: 0, size: 1, addresses: 0, flags: 0, tested: 0, member: 0, entry: 0 };
+        for kid in kids {
+            let kid = &self.ground[kid.index()];
+            node.names |= kid.names;
+            node.size = node.size.saturating_add(kid.size);
+            node.addresses = node.addresses.max(kid.addresses);
+            node.flags |= kid.flags;
+        }
+        match head {
+            Head::Name(name) => node.names = self.names.claim_bit(name),
+            Head::Address(_, number) => {
+                (node.names, node.addresses) = (names::ADDRESS, number.saturating_add(1))
+            }
+            Head::Hole => node.flags = HOLE,
+            Head::Slot(..) => node.flags = SLOT,
+            Head::Map | Head::Set => node.flags &= !HOLE,
+            Head::Node(production) => {
+                let form = &self.signature.forms[production as usize];
+                if !form.bindings.is_empty() {
+                    node.flags |= BINDER;
+                    node.names = self.names_outside(&form.bindings, kids);
+                }
+                if node.flags & HOLE != 0 && self.hole_among(head, kids).is_none() {
+                    node.flags &= !HOLE;
+                }
+            }
+            _ => {}
+        }
+        node
+    }
+
+    /// Which of these ground children has the hole of the whole.
+    fn hole_among(&self, head: Head, kids: &[Tm]) -> Option<usize> {
+        let shields =
+            if let Head::Node(it) = head { &*self.signature.forms[it as usize].shields } else { &[] };
+        (0..kids.len()).find(|&at| self.has(kids[at], HOLE) && shields.get(at) != Some(&true))
+    }
+
+    /// A ground context with `filling` in its hole, if it has one.
+    pub fn plug(&mut self, context: Tm, filling: Tm) -> Option<Tm> {
+        let mut path = SmallVec::<[(Tm, usize); 16]>::new();
+        let mut at = context;
+        while self.head(at) != Head::Hole {
+            let child = self.hole_among(self.head(at), self.kids(at))?;
+            path.push((at, child));
+            at = self.kids(at)[child];
+        }
+        Some(
+            path.into_iter()
+                .rev()
+                .fold(filling, |inner, (outer, child)| self.with_child(outer, child, inner)),
+        )
+    }
+
+    /// The term with one child replaced.
+    pub fn with_child(&mut self, term: Tm, child: usize, new: Tm) -> Tm {
+        let mut kids = self.parts(term);
+        kids[child] = new;
+        self.make(self.head(term), &kids)
+    }
+
+    /// The ground term that this has become, or else the first unknown left in it.
+    #[inline]
+    pub fn settle(&mut self, term: Tm) -> Result<Tm, Tm> {
+        let term = self.walk(term);
+        if term.is_ground() {
+            Ok(term)
+        } else if term.is_unknown() {
+            Err(term)
+        } else {
+            self.settle_open(term)
+        }
+    }
+
+    fn settle_open(&mut self, term: Tm) -> Result<Tm, Tm> {
+        let mut kids = Tms::from_slice(self.kids(term));
+        for kid in &mut kids {
+            if !kid.is_ground() {
+                *kid = deeper(|| self.settle(*kid))?;
+            }
+        }
+        Ok(self.share(self.head(term), &kids))
+    }
+
+    /// Adds the unknowns of a term that `found` lacks, from left to right.
+    pub fn unknowns(&self, term: Tm, found: &mut Tms) {
+        let term = self.walk(term);
+        if term.is_unknown() {
+            if !found.contains(&term) {
+                found.push(term);
+            }
+        } else if !term.is_ground() {
+            deeper(|| self.kids(term).iter().for_each(|&kid| self.unknowns(kid, found)));
+        }
+    }
+
+    /// The first unknown in a term.
+    pub fn first_unknown(&self, term: Tm) -> Option<Tm> {
+        let term = self.walk(term);
+        if term.is_ground() {
+            None
+        } else if term.is_unknown() {
+            Some(term)
+        } else {
+            deeper(|| self.kids(term).iter().find_map(|&kid| self.first_unknown(kid)))
+        }
+    }
+
+    /// Whether the unknown occurs in the term.
+    pub fn occurs(&self, unknown: Tm, term: Tm) -> bool {
+        let term = self.walk(term);
+        if term.is_ground() || term.is_unknown() {
+            return term == unknown;
+        }
+        deeper(|| self.kids(term).iter().any(|&kid| self.occurs(unknown, kid)))
+    }
+
+    /// The present point of the search.
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark {
+            cells: self.cells.len() as u32,
+            trail: self.trail.len() as u32,
+            open: self.open.len() as u32,
+            kids: self.open_kids.len() as u32,
+            scope: self.scope,
+        }
+    }
+
+    /// Forgets all that was found since the mark.
+    #[inline]
+    pub fn undo(&mut self, mark: &Mark) {
+        while self.trail.len() > mark.trail as usize {
+            if let Some((cell, kind)) = self.trail.pop() {
+                self.cells[cell as usize] = Cell::new(kind);
+            }
+        }
+        self.cells.truncate(mark.cells as usize);
+        self.open.truncate(mark.open as usize);
+        self.open_kids.truncate(mark.kids as usize);
+        self.scope = mark.scope;
+    }
+
+    /// An unknown from before the mark that has been found or narrowed since.
+    pub fn touched(&self, mark: &Mark) -> Option<Tm> {
+        self.trail[mark.trail as usize..].iter().find(|it| it.0 < mark.cells).map(|it| Tm::unknown(it.0))
+    }
+
+    /// A count that grows whenever an unknown is found.
+    #[inline]
+    pub fn progress(&self) -> usize {
+        self.trail.len()
+    }
+}
+
+#[inline]
+fn hash(head: Head, kids: &[Tm]) -> u64 {
+    let mix =
+        |hash: u64, kid: &Tm| (hash ^ u64::from(kid.0)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26);
+    kids.iter().fold(FxBuildHasher.hash_one(head), mix)
+}
+
+fn hash_of(ground: &[Ground], kids: &[Tm], id: u32) -> u64 {
+    let Open { head, start, len } = ground[id as usize].shape;
+    hash(head, &kids[start as usize..(start + len) as usize])
+}

@@ -1,0 +1,159 @@
+//! Subsets and evaluation contexts, on ground terms.
+
+use smallvec::SmallVec;
+use soundstep_notation::grammar::SubsetId;
+
+use super::Solver;
+use super::ways::Ways;
+use crate::code::Shape;
+use crate::heap::{Head, Tm, deeper};
+
+/// A part of some term, and the way to it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Place {
+    term: Tm,
+    /// The place that it is a child of, and which child.
+    parent: Option<(u32, u32)>,
+}
+
+/// The patterns still to be matched inside the hole of the one at hand, innermost last.
+type Inside = SmallVec<[&'static Shape; 2]>;
+
+impl Solver {
+    /// Whether a ground term, or each element so many lists deep, is in a subset.
+    pub fn all_in(&mut self, subset: SubsetId, depth: u8, term: Tm) -> bool {
+        if depth > 0 {
+            return self.heap.parts(term).into_iter().all(|it| self.all_in(subset, depth - 1, it));
+        }
+        let bit = 1u32.checked_shl(subset.0).unwrap_or(0);
+        let facts = self.heap.facts(term);
+        if facts.tested & bit != 0 {
+            return facts.member & bit != 0;
+        }
+        // A subset that comes back to the same term adds nothing by that.
+        facts.tested |= bit;
+        let shapes = &self.code.subsets[subset.0 as usize].shapes;
+        let member = deeper(|| shapes.iter().any(|shape| self.has_shape(shape, term)));
+        self.heap.facts(term).member |= if member { bit } else { 0 };
+        member
+    }
+
+    fn has_shape(&mut self, shape: &'static Shape, term: Tm) -> bool {
+        match shape {
+            Shape::Class(kind, subset) => {
+                self.heap.admit(*kind, term) && subset.is_none_or(|it| self.all_in(it, 0, term))
+            }
+            Shape::Const(constant) => *constant == term,
+            Shape::Hole => self.heap.head(term) == Head::Hole,
+            Shape::Node(head, kids, _) => {
+                self.heap.head(term) == *head
+                    && (0..kids.len()).all(|at| self.has_shape(&kids[at], self.heap.kids(term)[at]))
+            }
+            Shape::List(shapes, _) => self.have_shapes(shapes, &self.heap.parts(term)),
+            Shape::Plug(context, filling) => {
+                let holes = self.split(*context, term);
+                holes.into_iter().any(|it| self.has_shape(filling, self.places[it as usize].term))
+            }
+        }
+    }
+
+    fn have_shapes(&mut self, shapes: &'static [(Shape, bool)], terms: &[Tm]) -> bool {
+        let Some(((shape, repeats), rest)) = shapes.split_first() else { return terms.is_empty() };
+        if !repeats {
+            return terms.first().is_some_and(|&it| self.has_shape(shape, it))
+                && self.have_shapes(rest, &terms[1..]);
+        }
+        let most = terms.iter().take_while(|&&it| self.has_shape(shape, it)).count();
+        (0..=most).rev().any(|count| self.have_shapes(rest, &terms[count..]))
+    }
+
+    /// The places where the context's hole may be in `whole`, around something like `filling`.
+    pub(super) fn holes(&mut self, context: SubsetId, whole: Tm, filling: Tm) -> Ways {
+        let mut holes = self.split(context, whole);
+        holes.retain(|it| self.heap.may_unify(filling, self.places[*it as usize].term));
+        holes
+    }
+
+    /// The last term with this head at which the context's hole may be in `whole`.
+    pub(crate) fn last_like(&mut self, context: SubsetId, whole: Tm, head: Head) -> Option<Tm> {
+        self.split(context, whole)
+            .into_iter()
+            .map(|it| self.places[it as usize].term)
+            .rfind(|&it| self.heap.head(it) == head)
+    }
+
+    fn split(&mut self, context: SubsetId, whole: Tm) -> Ways {
+        if let Some(known) = self.splits.get(&(context, whole)) {
+            return Ways::from_slice(known);
+        }
+        self.places.push(Place { term: whole, parent: None });
+        let mut found = Ways::new();
+        self.descend_context(context, self.places.len() as u32 - 1, &Inside::new(), &mut found);
+        self.splits.insert((context, whole), found.as_slice().into());
+        found
+    }
+
+    fn descend_context(&mut self, context: SubsetId, place: u32, inside: &Inside, found: &mut Ways) {
+        // Each waiting pattern needs a node of its own, which ends a context that starts with itself.
+        if inside.len() <= self.heap.size(self.places[place as usize].term) as usize {
+            for shape in &self.code.subsets[context.0 as usize].shapes {
+                self.descend(shape, place, inside, found);
+            }
+        }
+    }
+
+    fn descend(&mut self, shape: &'static Shape, place: u32, inside: &Inside, found: &mut Ways) {
+        let term = self.places[place as usize].term;
+        match shape {
+            Shape::Hole => match inside.split_last() {
+                Some((next, rest)) => self.descend(next, place, &Inside::from_slice(rest), found),
+                None => found.push(place),
+            },
+            Shape::Class(_, Some(context)) => deeper(|| self.descend_context(*context, place, inside, found)),
+            Shape::Node(head, kids, Some(hole)) if self.heap.head(term) == *head => {
+                if (0..kids.len())
+                    .all(|at| at == *hole || self.has_shape(&kids[at], self.heap.kids(term)[at]))
+                {
+                    let child = self.child(place, *hole);
+                    self.descend(&kids[*hole], child, inside, found);
+                }
+            }
+            Shape::List(shapes, Some(hole)) => {
+                let elements = self.heap.parts(term);
+                for at in 0..elements.len() {
+                    if self.have_shapes(&shapes[..*hole], &elements[..at])
+                        && self.have_shapes(&shapes[hole + 1..], &elements[at + 1..])
+                    {
+                        let child = self.child(place, at);
+                        self.descend(&shapes[*hole].0, child, inside, found);
+                    }
+                }
+            }
+            Shape::Plug(context, filling) => {
+                let inside = inside.iter().copied().chain([&**filling]).collect();
+                deeper(|| self.descend_context(*context, place, &inside, found));
+            }
+            _ => {}
+        }
+    }
+
+    fn child(&mut self, place: u32, child: usize) -> u32 {
+        let term = self.heap.kids(self.places[place as usize].term)[child];
+        self.places.push(Place { term, parent: Some((place, child as u32)) });
+        self.places.len() as u32 - 1
+    }
+
+    /// Makes `filling` what stands at the place, and `context` all around it.
+    pub(super) fn split_at(&mut self, place: u32, context: Tm, filling: Tm) -> bool {
+        let mut place = self.places[place as usize];
+        if !self.heap.unify(filling, place.term) {
+            return false;
+        }
+        let mut around = self.heap.make(Head::Hole, &[]);
+        while let Some((parent, child)) = place.parent {
+            place = self.places[parent as usize];
+            around = self.heap.with_child(place.term, child as usize, around);
+        }
+        self.heap.unify(context, around)
+    }
+}

@@ -1,0 +1,529 @@
+//! The search for a derivation.
+//!
+//! A rule's goals run in whatever order lets each start from what is known. What is still waiting when
+//! nothing more can run is handed to the caller as part of the answer, and is only guessed at when
+//! nobody is left who could know more. The search passes each solution to a continuation, which says
+//! whether it wants another.
+
+mod contexts;
+mod force;
+mod guess;
+mod nested;
+mod ops;
+mod order;
+mod sets;
+mod table;
+mod ways;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use soundstep_notation::grammar::SubsetId;
+
+pub use self::nested::Denial;
+use self::table::{Called, Entry, Visit};
+use crate::code::{Body, Code, Filter, Goal, Op, Pat, PremiseId, RuleId};
+use crate::heap::{Head, Heap, Kind, Tm, Tms, deeper};
+
+/// A goal, with the premise that it comes from.
+#[derive(Debug, Clone, Copy)]
+pub struct Item {
+    /// A term whose head is a [`Head::Goal`].
+    pub goal: Tm,
+    /// Where it comes from.
+    pub premise: PremiseId,
+}
+
+/// Some goals.
+pub type Items = SmallVec<[Item; 6]>;
+
+/// What to do after a solution, or after the last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub enum Flow {
+    /// Look for another.
+    More,
+    /// Stop, and keep what has been found.
+    Stop,
+}
+
+/// The answer to a question.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Truth {
+    /// There is a derivation.
+    Holds,
+    /// The search ran out of options.
+    Fails,
+    /// It ran out of budget, or had to guess.
+    Undecided,
+}
+
+/// Why part of a search was left out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reason {
+    /// It applied as many rules as it may.
+    Budget,
+    /// The derivation grew too deep.
+    Depth,
+    /// An unknown could have more values than were tried.
+    Guess,
+    /// A goal depends on its own failure.
+    Cycle,
+    /// Two binders with unknown parts could not be compared.
+    Binder,
+    /// A number or a split was too large.
+    Size,
+}
+
+impl Reason {
+    /// A phrase for a person.
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::Budget => "the search for a derivation ran out of budget",
+            Self::Depth => "a derivation grew too deep",
+            Self::Guess => "an unknown has more values than could be tried",
+            Self::Cycle => "a goal depends on its own failure",
+            Self::Binder => "two binders with unknown parts could not be compared",
+            Self::Size => "a number or a set grew too large",
+        }
+    }
+}
+
+/// The last part of a search that was left out.
+#[derive(Debug, Clone, Copy)]
+pub struct Doubt {
+    /// Why.
+    pub reason: Reason,
+    /// The judgment or call that was being derived, frozen.
+    pub goal: Option<Tm>,
+    /// The rule that had been applied most on the way there.
+    pub rule: Option<RuleId>,
+}
+
+/// How soon a goal that needs a search should run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    /// Its inputs are known.
+    Ready,
+    /// It has a few solutions, which can be listed.
+    Listed,
+    /// Some of its inputs are unknown.
+    Partial,
+    /// Any other goal may spare it a large search.
+    Last,
+    /// After all that can run before it, and before all that comes after.
+    InTurn,
+}
+
+/// What came of a look at a goal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    /// It holds, if the goals that it made do.
+    Done,
+    /// It does not.
+    Fail,
+    /// Too little is known.
+    Wait,
+    /// It needs a search.
+    Search(Priority),
+}
+
+impl From<bool> for Step {
+    fn from(holds: bool) -> Self {
+        if holds { Self::Done } else { Self::Fail }
+    }
+}
+
+/// What receives a solution, with the goals that still wait.
+pub type Next<'a> = &'a mut dyn FnMut(&mut Solver, Items) -> Flow;
+
+/// What receives a finished solution.
+pub type Then<'a> = &'a mut dyn FnMut(&mut Solver) -> Flow;
+
+/// How often each rule and premise was used.
+#[derive(Debug, Clone, Default)]
+pub struct Usage {
+    /// By rule: the times that all its premises held.
+    pub applied: Vec<u32>,
+    /// By premise: the times that it failed.
+    pub failed: Vec<u32>,
+}
+
+impl Usage {
+    /// Sets every count to zero.
+    pub fn clear(&mut self) {
+        self.applied.fill(0);
+        self.failed.fill(0);
+    }
+}
+
+/// The state of the search under one set of rules.
+#[derive(Debug)]
+pub struct Solver {
+    /// The rules.
+    pub code: &'static Code,
+    /// The terms. Its first unknowns are the globals.
+    pub heap: Heap,
+    /// What has been used since it was last cleared.
+    pub usage: Usage,
+    /// How many more rules may be applied.
+    pub fuel: u64,
+    /// The budget of a question, before what the size of its terms adds.
+    pub effort: u64,
+    /// Whether answers are remembered. They must not be while a global is still being made.
+    pub remembers: bool,
+    /// The last part that was left out.
+    pub doubt: Option<Doubt>,
+    /// How many were. A search has failed only if this did not grow.
+    doubts: u32,
+    /// How many goals recurred inside their own derivations.
+    pub(crate) loops: u32,
+    /// How many choices on the way here have options left.
+    choices: u32,
+    /// How many guesses lie on the way here, and how many may.
+    guesses: u32,
+    most_guesses: u32,
+    /// Whether that limit was met.
+    guesses_cut: bool,
+    entries: Vec<Entry>,
+    /// The goals that are being derived, outermost first.
+    path: Vec<Visit>,
+    /// How many of them lie outside the innermost negation.
+    floor: usize,
+    /// The rule of the last judgment that was derived.
+    last_rule: Option<RuleId>,
+    /// The rule of the last step that was derived.
+    pub last_step: Option<RuleId>,
+    places: Vec<contexts::Place>,
+    splits: FxHashMap<(SubsetId, Tm), Box<[u32]>>,
+}
+
+impl Solver {
+    /// The budget of a question in a hunt.
+    pub const HUNT: u64 = 20_000;
+    /// The budget of a question that a person asks.
+    pub const PERSON: u64 = 1_000_000;
+
+    /// A search that knows nothing yet.
+    pub fn new(code: &'static Code) -> Self {
+        let mut solver = Self {
+            code,
+            heap: code.constants.clone(),
+            usage: Usage { applied: vec![0; code.rules.len()], failed: vec![0; code.premises] },
+            fuel: 0,
+            effort: Self::HUNT,
+            remembers: true,
+            doubt: None,
+            doubts: 0,
+            loops: 0,
+            choices: 0,
+            guesses: 0,
+            most_guesses: 4,
+            guesses_cut: false,
+            entries: Vec::new(),
+            path: Vec::new(),
+            floor: 0,
+            last_rule: None,
+            last_step: None,
+            places: Vec::new(),
+            splits: FxHashMap::default(),
+        };
+        solver.reset();
+        solver
+    }
+
+    /// Forgets every term and answer, so that what follows does not depend on what came before.
+    pub fn reset(&mut self) {
+        self.heap.reset(&self.code.constants);
+        for global in &self.code.model.globals {
+            self.heap.fresh(Kind::of(global.class.sort));
+        }
+        self.forget();
+        self.places.clear();
+        self.splits.clear();
+        self.path.clear();
+        (self.doubts, self.loops, self.choices, self.guesses, self.floor) = (0, 0, 0, 0, 0);
+        (self.doubt, self.last_rule, self.last_step, self.remembers) = (None, None, None, true);
+    }
+
+    /// Forgets the remembered answers, as when a global has changed.
+    pub fn forget(&mut self) {
+        self.entries.clear();
+        self.entries.shrink_to(1 << 14);
+    }
+
+    /// Gives the next question its budget, given the size of its terms.
+    pub fn refuel(&mut self, size: u32) {
+        let globals = (0..self.code.model.globals.len() as u32)
+            .map(|it| self.heap.size(self.heap.walk(Tm::unknown(it))));
+        self.fuel = self.effort + 100 * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
+    }
+
+    /// Uses a unit of the budget, if there is one.
+    #[inline]
+    fn spend(&mut self) -> bool {
+        if self.fuel == 0 {
+            self.doubts += 1;
+            return false;
+        }
+        self.fuel -= 1;
+        if self.fuel == 0 {
+            self.note(Reason::Budget);
+        }
+        true
+    }
+
+    /// Records that part of the search is left out.
+    #[cold]
+    pub(crate) fn note(&mut self, reason: Reason) {
+        self.doubts += 1;
+        let mut rules: SmallVec<[RuleId; 64]> =
+            self.path.iter().rev().take(64).filter_map(|it| it.rule).collect();
+        rules.sort_unstable();
+        let rule = rules.chunk_by(|a, b| a == b).max_by_key(|it| it.len()).map(|it| it[0]);
+        self.doubt = Some(Doubt { reason, goal: self.path.last().map(|it| it.goal), rule });
+    }
+
+    /// How many parts have been left out.
+    pub fn doubts(&self) -> u32 {
+        self.doubts
+    }
+
+    /// What a goal asks.
+    #[inline]
+    pub fn op(&self, goal: Tm) -> &'static Op {
+        let index = if let Head::Goal(index) = self.heap.head(goal) { index } else { 0 };
+        &self.code.ops[index as usize]
+    }
+
+    /// A pattern, with the unknowns of the frame at `base`.
+    #[inline]
+    pub fn build(&mut self, pat: &Pat, base: u32) -> Tm {
+        match *pat {
+            Pat::Slot(slot) | Pat::First(slot) => self.heap.walk(Tm::unknown(base + slot)),
+            Pat::Global(global) => self.heap.walk(Tm::unknown(global)),
+            Pat::Const(term) => term,
+            Pat::Node(head, ref kids) => self.build_node(head, kids, base),
+        }
+    }
+
+    fn build_node(&mut self, head: Head, kids: &[Pat], base: u32) -> Tm {
+        let mut built = Tms::new();
+        for kid in kids {
+            built.push(self.build(kid, base));
+        }
+        if head == Head::Tuple { self.heap.make_open(head, &built) } else { self.heap.make(head, &built) }
+    }
+
+    fn fits(&mut self, pat: &Pat, base: u32, term: Tm) -> bool {
+        let term = self.heap.walk(term);
+        match *pat {
+            Pat::First(slot) => return self.heap.define(Tm::unknown(base + slot), term),
+            Pat::Node(head, ref kids) if !term.is_unknown() => {
+                if self.heap.head(term) != head || self.heap.kids(term).len() != kids.len() {
+                    return false;
+                }
+                if self.opens_as_it_is(kids, term) {
+                    return (0..kids.len()).all(|at| self.fits(&kids[at], base, self.heap.kids(term)[at]));
+                }
+            }
+            _ => {}
+        }
+        let built = self.build(pat, base);
+        self.heap.unify(built, term)
+    }
+
+    /// Whether the term binds nothing, or only names that the pattern leaves open and that clash with none.
+    #[inline]
+    fn opens_as_it_is(&mut self, kids: &[Pat], term: Tm) -> bool {
+        let [binding] = self.heap.bindings(term) else { return self.heap.bindings(term).is_empty() };
+        let name = self.heap.walk(self.heap.kids(term)[binding.names]);
+        let clear = matches!(kids[binding.names], Pat::First(_))
+            && self.heap.atom_sort(name).is_some()
+            && !self.heap.clashes(name);
+        if clear {
+            self.heap.take_name(name);
+        }
+        clear
+    }
+
+    /// A quick look that is `false` only if the body's head cannot match.
+    #[inline]
+    pub fn may_enter(&self, body: &Body, args: &[Tm]) -> bool {
+        body.filters.iter().all(|&(at, filter)| {
+            let arg = args[at];
+            match filter {
+                _ if arg.is_unknown() => true,
+                Filter::Head(head) => self.heap.head(arg) == head,
+                Filter::Heads(heads) => self.heap.heads(arg) & heads != 0,
+            }
+        })
+    }
+
+    /// Makes a frame for the body, and matches its head. After a failure, back up to a mark.
+    #[inline]
+    pub fn enter(&mut self, body: &Body, args: &[Tm]) -> Option<u32> {
+        let base = self.heap.frame(&body.cells);
+        let fits = body.head.iter().zip(args).all(|(pat, &arg)| self.fits(pat, base, arg));
+        if !fits {
+            self.failed(PremiseId::NONE);
+        }
+        fits.then_some(base)
+    }
+
+    /// Adds the goals of the frame at `base`. Those of no premise count as `within`.
+    #[inline]
+    pub fn spawn(&mut self, goals: &[Goal], base: u32, within: PremiseId, out: &mut Items) {
+        for goal in goals {
+            let mut args = Tms::new();
+            for arg in &goal.args {
+                args.push(self.build(arg, base));
+            }
+            let premise = if within == PremiseId::NONE { goal.premise } else { within };
+            out.push(Item { goal: self.heap.make_open(Head::Goal(goal.op), &args), premise });
+        }
+    }
+
+    /// The goals of the frame at `base`.
+    #[inline]
+    pub fn items(&mut self, goals: &[Goal], base: u32) -> Items {
+        let mut items = Items::new();
+        self.spawn(goals, base, PremiseId::NONE, &mut items);
+        items
+    }
+
+    #[inline]
+    fn failed(&mut self, premise: PremiseId) {
+        if std::mem::take(&mut self.heap.unsure) {
+            self.note(Reason::Binder);
+        }
+        if let Some(count) = self.usage.failed.get_mut(premise.0 as usize) {
+            *count = count.saturating_add(1);
+        }
+    }
+
+    /// Runs goals for as long as any can run, and gives each solution to `next`.
+    pub fn run(&mut self, mut goals: Items, next: Next<'_>) -> Flow {
+        goals.reverse();
+        self.resume(goals, next)
+    }
+
+    /// The same, for an agenda whose first goal is at its end.
+    fn resume(&mut self, mut agenda: Items, next: Next<'_>) -> Flow {
+        let mut made = Items::new();
+        loop {
+            let at = match self.simplify(&mut agenda) {
+                Ok(Some(at)) => at,
+                Ok(None) => {
+                    agenda.reverse();
+                    return next(self, agenda);
+                }
+                Err(flow) => return flow,
+            };
+            let item = agenda.remove(at);
+            let mut answered = false;
+            let mut go_on = |solver: &mut Self, made: Items| {
+                answered = true;
+                let mut agenda = agenda.clone();
+                insert(&mut agenda, at, made);
+                deeper(|| solver.resume(agenda, next))
+            };
+            let called = match self.op(item.goal) {
+                Op::Call(relation) => self.call(*relation, item, &mut go_on),
+                _ => self.search(item, &mut made, &mut go_on),
+            };
+            match called {
+                Called::Once(waiting) => insert(&mut agenda, at, waiting),
+                Called::Over(flow) => {
+                    if !answered {
+                        self.failed(item.premise);
+                    }
+                    return flow;
+                }
+            }
+        }
+    }
+
+    /// Does what needs no search, and finds the goal to search for next.
+    fn simplify(&mut self, agenda: &mut Items) -> Result<Option<usize>, Flow> {
+        let mut made = Items::new();
+        'again: loop {
+            let mut best: Option<(Priority, usize)> = None;
+            let mut stale = false;
+            let mut at = agenda.len();
+            while at > 0 {
+                let item = agenda[at - 1];
+                match self.attempt(item, &mut made) {
+                    Step::Done => {
+                        stale |= at < agenda.len();
+                        agenda.remove(at - 1);
+                        let count = made.len();
+                        if count > 0 {
+                            if !self.spend() {
+                                return Err(Flow::Stop);
+                            }
+                            insert(agenda, at - 1, std::mem::take(&mut made));
+                        }
+                        at += count;
+                    }
+                    Step::Fail => {
+                        self.failed(item.premise);
+                        return Err(Flow::More);
+                    }
+                    Step::Wait => {}
+                    Step::Search(Priority::Ready | Priority::InTurn) if stale => continue 'again,
+                    Step::Search(Priority::Ready) => return Ok(Some(at - 1)),
+                    Step::Search(Priority::InTurn) => return Ok(Some(best.map_or(at - 1, |it| it.1))),
+                    Step::Search(priority) => {
+                        if best.is_none_or(|it| priority < it.0) {
+                            best = Some((priority, at - 1));
+                        }
+                    }
+                }
+                at -= 1;
+            }
+            if !stale {
+                return Ok(best.map(|it| it.1));
+            }
+        }
+    }
+
+    /// Runs a goal that is no judgment.
+    fn search(&mut self, item: Item, made: &mut Items, next: Next<'_>) -> Called {
+        if let Some(holds) = self.evaluate(item, made) {
+            return if holds { Called::Once(std::mem::take(made)) } else { Called::Over(Flow::More) };
+        }
+        let ways = self.ways(item.goal);
+        if let [way] = ways[..] {
+            let taken = self.take(item, way, made);
+            return if taken { Called::Once(std::mem::take(made)) } else { Called::Over(Flow::More) };
+        }
+        Called::Over(self.each(ways.len(), |solver, at| {
+            let mut made = Items::new();
+            if solver.take(item, ways[at], &mut made) { next(solver, made) } else { Flow::More }
+        }))
+    }
+
+    /// Tries so many options in turn, backing up after each.
+    #[inline]
+    pub(crate) fn each(&mut self, count: usize, mut option: impl FnMut(&mut Self, usize) -> Flow) -> Flow {
+        let (mark, choices) = (self.heap.mark(), self.choices);
+        for at in 0..count {
+            self.choices = choices + u32::from(at + 1 < count);
+            if !self.spend() || option(self, at) == Flow::Stop {
+                return Flow::Stop;
+            }
+            self.failed(PremiseId::NONE);
+            self.heap.undo(&mark);
+        }
+        self.choices = choices;
+        Flow::More
+    }
+}
+
+#[inline]
+fn insert(agenda: &mut Items, at: usize, mut goals: Items) {
+    if !goals.is_empty() {
+        goals.reverse();
+        agenda.insert_from_slice(at, &goals);
+    }
+}

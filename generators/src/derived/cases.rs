@@ -1,0 +1,90 @@
+//! Making one whole case: a program, or an instance of a claim.
+
+use arbitrary::Unstructured;
+use soundstep_engine::code::{Code, PremiseId};
+use soundstep_engine::defined::leak;
+use soundstep_engine::heap::{Head, Kind, Tm, Tms};
+use soundstep_engine::solve::Solver;
+
+use super::derive::Deriver;
+use super::plan::Plan;
+use super::style::Style;
+
+/// The makings of one attempt.
+pub(super) struct Maker<'a, 'u> {
+    pub solver: &'a mut Solver,
+    pub plan: &'a Plan,
+    pub input: &'a mut Unstructured<'u>,
+}
+
+impl Maker<'_, '_> {
+    /// An accepted program that fits `partial`, which may be an unknown. It leaves the globals bound.
+    pub fn program(&mut self, partial: Tm, style: Style) -> Result<Tm, PremiseId> {
+        let code = self.solver.code;
+        let (Some(machine), Some(written)) = (&code.machine, &code.model.machine) else {
+            return Err(PremiseId::NONE);
+        };
+        let body = code.body(machine.program);
+        self.solver.heap.admit(Kind::of(written.program_sort), partial);
+        let base = self.solver.enter(body, &[partial]).ok_or(PremiseId::NONE)?;
+        let goals = self.solver.items(&body.guard, base);
+        self.solver.remembers =
+            (0..code.model.globals.len() as u32).all(|it| self.solver.heap.settle(Tm::unknown(it)).is_ok());
+        let mut deriver = Deriver::new(self.solver, self.plan, self.input, style);
+        let made = deriver.complete(goals, partial).ok_or(deriver.blame);
+        self.solver.remembers = true;
+        self.solver.forget();
+        made
+    }
+
+    /// Values for a claim's inputs of which its premises hold. Those in `given` stay, as far as they are known.
+    pub fn instance(&mut self, claim: usize, given: &[Option<Tm>], style: Style) -> Result<Tms, PremiseId> {
+        let code = self.solver.code;
+        let body = code.body(code.claims[claim].body);
+        let base = self.solver.heap.frame(&body.cells);
+        let inputs = self.solver.inputs(claim, base);
+        if !inputs
+            .iter()
+            .zip(given)
+            .all(|(&input, value)| value.is_none_or(|it| self.solver.heap.unify(input, it)))
+        {
+            return Err(PremiseId::NONE);
+        }
+        if inputs
+            .iter()
+            .any(|&it| it.index() < code.model.globals.len() && self.solver.heap.first_unknown(it).is_some())
+        {
+            let program = self.solver.heap.fresh(Kind::ANY);
+            self.program(program, Style { size: style.size.min(24), ..style.clone() })?;
+        }
+        let (goals, root) =
+            (self.solver.items(&body.guard, base), self.solver.heap.make_open(Head::Tuple, &inputs));
+        let mut deriver = Deriver::new(self.solver, self.plan, self.input, style);
+        deriver.open = true;
+        let all = deriver.complete(goals, root).ok_or(deriver.blame)?;
+        Ok(self.solver.heap.parts(all))
+    }
+
+    /// A program from the grammar alone.
+    pub fn any_program(&mut self, style: Style) -> Option<Tm> {
+        let (sort, size) = (self.solver.code.model.machine.as_ref()?.program_sort, style.size);
+        Deriver::new(self.solver, self.plan, self.input, style).of_kind(Kind::of(sort), size)
+    }
+}
+
+/// For each premise of a rule, the reason under which a hunt counts the cases that were given up there.
+pub(super) fn reasons(code: &Code) -> Vec<&'static str> {
+    let rules = code.model.judgments.iter().flat_map(|it| &it.rules);
+    let premises = rules.flat_map(|rule| {
+        rule.premises.iter().map(move |it| format!("generation gave up at {}.{}", rule.name, it.label))
+    });
+    let mut reasons: Vec<_> = premises.map(|it| leak(&it)).collect();
+    reasons.resize(code.premises, "generation gave up at the `program` line");
+    for (compiled, claim) in code.claims.iter().zip(&code.model.claims) {
+        for (at, premise) in claim.premises.iter().enumerate() {
+            reasons[compiled.premises.0 as usize + at] =
+                leak(&format!("generation gave up at premise {} of {}", premise.label, claim.name));
+        }
+    }
+    reasons
+}

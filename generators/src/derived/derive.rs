@@ -1,0 +1,507 @@
+//! Running the rules backwards: making terms of which some goals hold.
+//!
+//! The checker's own steps do all that is determined. Where it would try every option, this takes one at
+//! random, and where it would wait, this makes something up. It works depth first and keeps each finished
+//! part, so a failure costs one part and not the whole case. Types stay unknown for as long as they can,
+//! so a variable gets its type from its first use.
+
+use arbitrary::Unstructured;
+use smallvec::SmallVec;
+use soundstep_engine::code::{BodyId, Op, PremiseId};
+use soundstep_engine::heap::{Kind, Tm, Tms, deeper};
+use soundstep_engine::solve::{Denial, Item, Items, Solver, Step};
+use soundstep_harness::Draw;
+
+use super::moves::Move;
+use super::plan::{Plan, Role};
+use super::style::Style;
+
+/// How many choices may fail among the goals of one rule before the rule is given up.
+const PATIENCE: u32 = 8;
+/// How many rules are tried for one goal, not counting those whose conclusion does not fit.
+const TRIES: usize = 4;
+/// How far below size 0 a derivation may go to reach its leaves.
+const OVERSHOOT: i32 = -3;
+
+/// A goal that is not yet established.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pending {
+    pub item: Item,
+    /// The depth of the rule that is to see to it.
+    pub level: u32,
+    /// Whether it could be searched now.
+    pub ready: bool,
+    /// It need not be looked at again until one of these is found.
+    watch: [Tm; 4],
+}
+
+/// The goals of one rule application.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Level {
+    pub depth: u32,
+    /// What is left to share among its main goals.
+    pub size: i32,
+    /// Whether a value here would leave the whole case with nothing to do.
+    pub outermost: bool,
+}
+
+pub(super) struct Deriver<'a, 'u> {
+    pub solver: &'a mut Solver,
+    pub plan: &'a Plan,
+    pub input: &'a mut Unstructured<'u>,
+    pub style: Style,
+    pub pending: Vec<Pending>,
+    /// Earlier states of `pending`, one after another.
+    saved: Vec<Pending>,
+    /// How many more moves may be made.
+    pub budget: u32,
+    /// The whole case.
+    pub root: Tm,
+    /// Whether the case may have free names.
+    pub open: bool,
+    /// The names that are bound around the term being drawn.
+    pub binders: Vec<Tm>,
+    pub last_number: i64,
+    /// The premise of the goal that failed last.
+    pub blame: PremiseId,
+}
+
+impl<'a, 'u> Deriver<'a, 'u> {
+    pub fn new(
+        solver: &'a mut Solver,
+        plan: &'a Plan,
+        input: &'a mut Unstructured<'u>,
+        style: Style,
+    ) -> Self {
+        let budget = 400 + 25 * style.size as u32;
+        let (pending, saved, binders) = (Vec::with_capacity(32), Vec::with_capacity(128), Vec::new());
+        Self {
+            solver,
+            plan,
+            input,
+            style,
+            pending,
+            saved,
+            budget,
+            root: Tm::NONE,
+            open: false,
+            binders,
+            last_number: 0,
+            blame: PremiseId::NONE,
+        }
+    }
+
+    /// Makes the goals hold, and gives `root` with no unknown left.
+    pub fn complete(&mut self, goals: Items, root: Tm) -> Option<Tm> {
+        self.root = root;
+        self.insert(0, goals, 0);
+        let level = Level { depth: 0, size: self.style.size, outermost: !self.open };
+        if !self.establish(level, &mut (4 * PATIENCE)) {
+            return None;
+        }
+        self.fill(
+            root,
+            self.style.size.min(if self.budget > 380 + 25 * self.style.size as u32 { 60 } else { 3 }),
+        )
+    }
+
+    pub fn insert(&mut self, at: usize, goals: Items, level: u32) {
+        let new = goals.into_iter().map(|item| Pending { item, level, ready: false, watch: [Tm::NONE; 4] });
+        self.pending.splice(at..at, new);
+    }
+
+    /// Does something, and undoes it if it fails.
+    pub fn attempt(&mut self, action: impl FnOnce(&mut Self) -> bool) -> bool {
+        let (mark, start) = (self.solver.heap.mark(), self.saved.len());
+        self.saved.extend_from_slice(&self.pending);
+        let done = action(self);
+        if !done {
+            self.solver.heap.undo(&mark);
+            self.pending.clear();
+            self.pending.extend_from_slice(&self.saved[start..]);
+        }
+        self.saved.truncate(start);
+        done
+    }
+
+    pub fn spend(&mut self) -> bool {
+        self.budget = self.budget.saturating_sub(1);
+        self.budget > 0
+    }
+
+    /// Does all that needs no choice.
+    pub fn propagate(&mut self) -> bool {
+        let mut made = Items::new();
+        loop {
+            let (mut at, mut again) = (0, false);
+            while let Some(&Pending { item, level, watch, .. }) = self.pending.get(at) {
+                let heap = &self.solver.heap;
+                if watch[0] != Tm::NONE && watch.iter().all(|&it| it == Tm::NONE || heap.walk(it) == it) {
+                    at += 1;
+                    continue;
+                }
+                let before = heap.progress();
+                self.solver.refuel(0);
+                match self.look(at, &mut made) {
+                    Step::Done if made.is_empty() || self.spend() => {
+                        again |= at > 0 && self.solver.heap.progress() != before;
+                        self.pending.remove(at);
+                        if !made.is_empty() {
+                            self.insert(at, std::mem::take(&mut made), level);
+                        }
+                    }
+                    Step::Done | Step::Fail => {
+                        self.solver.heap.unsure = false;
+                        self.blame = if item.premise == PremiseId::NONE { self.blame } else { item.premise };
+                        return false;
+                    }
+                    step => {
+                        self.pending[at].ready = step != Step::Wait;
+                        at += 1;
+                    }
+                }
+            }
+            if !again {
+                return true;
+            }
+        }
+    }
+
+    fn watch(&mut self, at: usize, args: &[Tm]) {
+        let mut watch = [Tm::NONE; 4];
+        let mut unknowns = args.iter().filter_map(|&it| self.solver.heap.first_unknown(it));
+        watch.iter_mut().zip(&mut unknowns).for_each(|(slot, unknown)| *slot = unknown);
+        self.pending[at].watch = if unknowns.next().is_some() { [Tm::NONE; 4] } else { watch };
+    }
+
+    fn look(&mut self, at: usize, made: &mut Items) -> Step {
+        let item = self.pending[at].item;
+        let (op, args) = (self.solver.op(item.goal), self.solver.heap.parts(item.goal));
+        let step = match op {
+            Op::Call(id) => return self.look_at_judgment(at, *id, &args, made),
+            Op::Not(body) => match self.solver.attempt(item, made) {
+                Step::Search(_) => return (self.solver.evaluate(item, made) == Some(true)).into(),
+                _ => match self.solver.deny(*body, &args) {
+                    Denial::Never => return Step::Done,
+                    Denial::Always => return Step::Fail,
+                    Denial::Depends(Some(unknown)) => {
+                        self.pending[at].watch = [unknown, Tm::NONE, Tm::NONE, Tm::NONE];
+                        return Step::Wait;
+                    }
+                    Denial::Depends(None) => Step::Wait,
+                },
+            },
+            // Each member is made to pass the guard.
+            Op::ForEach(body, entries) => {
+                match (self.solver.attempt(item, made), self.solver.members_for_each(*entries, &args)) {
+                    (Step::Wait, Some(members)) => {
+                        members.iter().all(|it| self.solver.unfold(*body, it, item, made)).into()
+                    }
+                    (step, _) => step,
+                }
+            }
+            _ => self.solver.attempt(item, made),
+        };
+        let generalises = matches!(step, Step::Search(soundstep_engine::solve::Priority::InTurn));
+        match (step, op) {
+            (Step::Search(_), Op::Apply(_) | Op::Collect(..)) if !generalises => {
+                (self.solver.evaluate(item, made) == Some(true)).into()
+            }
+            (Step::Search(_), Op::Member | Op::Lookup | Op::Append | Op::Plug(_)) => {
+                match self.solver.ways(item.goal)[..] {
+                    [] => Step::Fail,
+                    [way] => self.solver.take(item, way, made).into(),
+                    _ => step,
+                }
+            }
+            (Step::Done | Step::Fail, _)
+            | (_, Op::Distinct | Op::Differ | Op::Absent | Op::Is(..) | Op::Apply(_)) => step,
+            _ => {
+                self.watch(at, &args);
+                step
+            }
+        }
+    }
+
+    fn look_at_judgment(
+        &mut self,
+        at: usize,
+        id: soundstep_engine::code::RelationId,
+        args: &[Tm],
+        made: &mut Items,
+    ) -> Step {
+        let (code, item) = (self.solver.code, self.pending[at].item);
+        let (relation, role) = (code.relation(id), self.plan.roles[id.0 as usize]);
+        let subject = args.get(relation.subject).copied();
+        let ground = |deriver: &Self, terms: &[Tm]| {
+            terms.iter().all(|&it| deriver.solver.heap.first_unknown(it).is_none())
+        };
+        let settled = match role {
+            Role::Side => ground(self, args),
+            Role::Main => {
+                ground(self, subject.as_slice()) && args[..relation.subject].iter().all(|it| !it.is_unknown())
+            }
+            Role::Run => ground(self, &args[..args.len().min(relation.subject + 1)]),
+        };
+        if settled && self.solver.remembers {
+            return self.check(item, role == Role::Run, made).into();
+        }
+        if role != Role::Run {
+            let mut fitting =
+                relation.written.iter().filter(|it| self.solver.may_enter(code.body(it.body), args));
+            match (fitting.next(), fitting.next()) {
+                (None, _) => return Step::Fail,
+                // A rule that may call itself with nothing known would unfold without end.
+                (Some(way), None)
+                    if relation.written.len() == 1 || subject.is_some_and(|it| !it.is_unknown()) =>
+                {
+                    return self.unfold(way.body, args, subject, item, made).into();
+                }
+                _ => {}
+            }
+        }
+        match role {
+            Role::Main => self.watch(at, subject.as_slice()),
+            _ => self.watch(at, args),
+        }
+        Step::Wait
+    }
+
+    /// Has the checker solve a goal. With `any`, it may be by a later solution than the first.
+    fn check(&mut self, item: Item, any: bool, made: &mut Items) -> bool {
+        let skip = if any { [0, 0, 1, 2][self.input.below(4)] } else { 0 };
+        [skip, 0][usize::from(skip == 0)..].iter().any(|&skip| {
+            let mut seen = 0;
+            self.solver.begin(Tm::NONE);
+            let truth = self.solver.once(|solver, then| {
+                solver.run(Items::from_slice(&[item]), &mut |solver, waiting| {
+                    seen += 1;
+                    if seen <= skip {
+                        return soundstep_engine::solve::Flow::More;
+                    }
+                    *made = waiting;
+                    then(solver)
+                })
+            });
+            // A goal that only comes back as it was would be looked at for ever.
+            let stalled = matches!(made[..], [only] if only.goal == item.goal);
+            if stalled {
+                made.clear();
+                return self.solver.prove(Items::from_slice(&[item]), u32::MAX)
+                    == soundstep_engine::solve::Truth::Holds;
+            }
+            truth == soundstep_engine::solve::Truth::Holds
+        })
+    }
+
+    /// Applies a rule, and names what its subject binds.
+    fn unfold(
+        &mut self,
+        body: BodyId,
+        args: &[Tm],
+        subject: Option<Tm>,
+        item: Item,
+        made: &mut Items,
+    ) -> bool {
+        let body = self.solver.code.body(body);
+        self.solver.heap.scope.names = 0;
+        let Some(base) = self.solver.enter(body, args) else { return false };
+        if let Some(subject) = subject.map(|it| self.solver.heap.walk(it)).filter(|it| !it.is_unknown()) {
+            for binding in self.solver.heap.bindings(subject) {
+                let name = self.solver.heap.walk(self.solver.heap.kids(subject)[binding.names]);
+                if name.is_unknown() && self.solver.heap.kind(name) == Kind::of(binding.sort) {
+                    let value = self.binder_name(binding.sort, args);
+                    self.solver.heap.unify(name, value);
+                }
+            }
+        }
+        self.solver.spawn(&body.guard, base, PremiseId::NONE, made);
+        self.solver.spawn(&body.goals, base, PremiseId::NONE, made);
+        made.iter_mut().filter(|it| it.premise == PremiseId::NONE).for_each(|it| it.premise = item.premise);
+        true
+    }
+
+    /// Mostly a name that hides no other. Hiding is worth testing, but leaves less to use.
+    fn binder_name(&mut self, sort: soundstep_notation::grammar::SortId, around: &[Tm]) -> Tm {
+        let name = self.atom(sort);
+        let taken = around.iter().fold(0, |bits, &it| bits | self.solver.heap.name_bits(it));
+        if self.solver.heap.name_bits(name) & taken == 0
+            || self.input.chance(if self.style.names == 2 { 60 } else { 15 })
+        {
+            return name;
+        }
+        self.solver.heap.name_besides(sort, false, |heap, it| heap.name_bits(it) & taken & !(3 << 62) != 0)
+    }
+
+    /// Sees to the goals of one level. What must wait is left to the level above.
+    pub fn establish(&mut self, mut level: Level, patience: &mut u32) -> bool {
+        loop {
+            if !self.spend() || !self.propagate() {
+                return false;
+            }
+            match self.next_move(level) {
+                None => {
+                    self.pending
+                        .iter_mut()
+                        .for_each(|it| it.level = it.level.min(level.depth.saturating_sub(1)));
+                    return true;
+                }
+                Some(Move::Main(at, parts)) => {
+                    let mut left = (level.size, parts);
+                    let size = self.share(&mut left);
+                    level.size = left.0;
+                    if !self.expand(
+                        at,
+                        Level { depth: level.depth + 1, size, outermost: level.outermost && parts == 1 },
+                    ) {
+                        *patience = patience.saturating_sub(PATIENCE / 2);
+                        return false;
+                    }
+                    level.outermost = false;
+                }
+                Some(choice) => return deeper(|| self.choose(choice, level, patience)),
+            }
+        }
+    }
+
+    /// Replaces a judgment or a call by the goals of some rule or clause, and establishes those.
+    pub fn expand(&mut self, at: usize, level: Level) -> bool {
+        let item = self.pending.remove(at).item;
+        if level.size > 2
+            && self.input.chance(self.style.redexes)
+            && self.attempt(|it| it.make_redex(item) && it.apply_some(item, level, true))
+        {
+            return true;
+        }
+        self.apply_some(item, level, false)
+    }
+
+    /// Makes a goal's unknown subject the left side of some step.
+    fn make_redex(&mut self, item: Item) -> bool {
+        let Op::Call(id) = self.solver.op(item.goal) else { return false };
+        let subject = self.solver.heap.parts(item.goal)[self.solver.code.relation(*id).subject];
+        let Some(&(body, redex)) = self.input.pick(&self.plan.redexes).filter(|_| subject.is_unknown())
+        else {
+            return false;
+        };
+        let base = self.solver.heap.frame(&self.solver.code.body(body).cells);
+        let redex = self.solver.build(redex, base);
+        self.solver.heap.unify(subject, redex)
+    }
+
+    fn apply_some(&mut self, item: Item, level: Level, shaped: bool) -> bool {
+        let (code, args) = (self.solver.code, self.solver.heap.parts(item.goal));
+        let (bodies, subject, main): (SmallVec<[BodyId; 24]>, _, _) = match self.solver.op(item.goal) {
+            Op::Call(id) => {
+                let relation = code.relation(*id);
+                (
+                    relation.written.iter().map(|it| it.body).collect(),
+                    args.get(relation.subject).copied(),
+                    self.plan.roles[id.0 as usize] == Role::Main,
+                )
+            }
+            Op::Apply(function) => (
+                code.functions[*function as usize].clauses.iter().copied().collect(),
+                None,
+                self.plan.main_functions[*function as usize],
+            ),
+            _ => return false,
+        };
+        // Taking a known term apart ends by itself, and uses none of the size.
+        let given = !shaped && subject.is_some_and(|it| !it.is_unknown());
+        let mut options = SmallVec::<[(BodyId, u32); 24]>::new();
+        for body in bodies.into_iter().filter(|&it| self.solver.may_enter(code.body(it), &args)) {
+            options.push((body, self.weight(body, level, main, given || shaped, subject.is_some())));
+        }
+        let mut tries = if level.size > 0 { TRIES } else { TRIES + 2 };
+        while let Some(body) = self.input.weighted(&options).filter(|_| tries > 0 && self.budget > 0) {
+            options.retain(|it| it.0 != body);
+            let takes_apart = given
+                && code
+                    .body(body)
+                    .filters
+                    .iter()
+                    .any(|it| matches!(it.1, soundstep_engine::code::Filter::Head(_)));
+            let inner = Level { size: if takes_apart { level.size.max(1) } else { level.size - 1 }, ..level };
+            let applied = self.attempt(|deriver| {
+                let mut made = Items::new();
+                if !deriver.apply(body, &args, subject, item, &mut made) {
+                    return false;
+                }
+                deriver.insert(deriver.pending.len(), made, level.depth);
+                if !deriver.propagate() {
+                    return false;
+                }
+                tries -= usize::from(deriver.plan.arity[body.0 as usize] > 0 || !main);
+                deeper(|| deriver.establish(inner, &mut PATIENCE.clone()))
+            });
+            if applied {
+                return true;
+            }
+        }
+        self.blame = if item.premise == PremiseId::NONE { self.blame } else { item.premise };
+        false
+    }
+
+    fn apply(&mut self, id: BodyId, args: &[Tm], subject: Option<Tm>, item: Item, made: &mut Items) -> bool {
+        let (body, base) = (self.solver.code.body(id), self.solver.heap.frame(&[]));
+        let result = |deriver: &mut Self, gives| {
+            let value = deriver.solver.build(gives, base);
+            args.last().is_some_and(|&it| deriver.solver.heap.unify(it, value))
+        };
+        self.unfold(id, args, subject, item, made)
+            && body.gives.as_ref().is_none_or(|gives| result(self, gives))
+    }
+
+    fn weight(&self, body: BodyId, level: Level, main: bool, given: bool, judgment: bool) -> u32 {
+        let code = self.solver.code;
+        let ops =
+            || code.body(body).guard.iter().chain(&code.body(body).goals).map(|it| &code.ops[it.op as usize]);
+        let arity = match main {
+            true => u32::from(self.plan.arity[body.0 as usize]),
+            false => ops()
+                .filter(|it| {
+                    matches!(it, Op::Call(_) | Op::Each(..)) || !judgment && matches!(it, Op::Apply(_))
+                })
+                .count() as u32,
+        };
+        // A leaf that looks something up uses what the case has bound.
+        let looks_up = arity == 0
+            && ops()
+                .any(|it| matches!(it, Op::Lookup | Op::Member | Op::Call(_) | Op::Update(_) | Op::Apply(_)));
+        let by_size = match (arity, level.size) {
+            _ if given && level.size > OVERSHOOT => 64 / (1 + arity),
+            (0, ..=1) => 1024,
+            (0, 2 | 3) => 64,
+            (0, _) => {
+                if main {
+                    1
+                } else {
+                    64
+                }
+            }
+            (_, ..OVERSHOOT) => 0,
+            (_, ..=1) => (8 / (arity * arity)).max(1),
+            (1, _) => 64,
+            _ => {
+                if level.size > 3 {
+                    128
+                } else {
+                    32
+                }
+            }
+        };
+        let idle = self.plan.builds_value[body.0 as usize] && level.outermost && level.size > 3 && !given;
+        (by_size * self.style.weight(body.0) * if looks_up && main { 4 } else { 1 }).div_ceil(if idle {
+            24
+        } else {
+            1
+        })
+    }
+
+    /// The unknowns that stand alone at these places of a goal.
+    pub fn bare(&self, goal: Tm, places: impl IntoIterator<Item = usize>) -> Tms {
+        let args = self.solver.heap.parts(goal);
+        places.into_iter().filter_map(|at| args.get(at).copied()).filter(|it| it.is_unknown()).collect()
+    }
+}

@@ -1,0 +1,250 @@
+//! What the generator works out about a set of rules before it makes any case.
+
+use soundstep_engine::code::{Body, BodyId, Code, Op, Pat, RelationId};
+use soundstep_notation::grammar::{Grammar, SortId, SortKind};
+
+/// What the generator does with a goal of some judgment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It makes the bulk of a case, and gets a share of the size.
+    Main,
+    /// It makes something small, such as a type.
+    Side,
+    /// It evaluates, so it is best run on a finished term.
+    Run,
+}
+
+#[derive(Debug)]
+pub(super) struct Plan {
+    /// By relation.
+    pub roles: Vec<Role>,
+    /// By function: whether it takes a main sort apart, as a checker written as a function does.
+    pub main_functions: Vec<bool>,
+    /// By body: how many goals that make a main term it leads to.
+    pub arity: Vec<u8>,
+    /// By body: whether it only builds a value, which takes no step.
+    pub builds_value: Vec<bool>,
+    /// By sort: whether programs mostly consist of it.
+    pub main_sorts: Vec<bool>,
+    /// By sort: whether something binds its names.
+    pub bound: Vec<bool>,
+    /// By production: the height of its smallest term.
+    pub heights: Vec<u32>,
+    /// The left sides of steps that are more than one node deep, with their bodies.
+    pub redexes: Vec<(BodyId, &'static Pat)>,
+}
+
+/// Everything that can be reached from `start` in one or more moves.
+fn reachable(start: usize, next: impl Fn(usize) -> Vec<usize>) -> Vec<usize> {
+    let mut found = next(start);
+    let mut at = 0;
+    while let Some(&each) = found.get(at) {
+        for new in next(each) {
+            if !found.contains(&new) {
+                found.push(new);
+            }
+        }
+        at += 1;
+    }
+    found
+}
+
+fn parts(grammar: &Grammar, sort: usize) -> Vec<usize> {
+    let mut parts: Vec<usize> = match &grammar.sorts[sort].kind {
+        SortKind::Terms { productions, includes } => {
+            let slots = productions.iter().flat_map(|&it| &grammar.production(it).slots).map(|it| it.class);
+            slots.chain(includes.iter().copied()).map(|it| it.sort.index()).collect()
+        }
+        SortKind::Map { key, value } => vec![key.sort.index(), value.sort.index()],
+        SortKind::Set(member) => vec![member.sort.index()],
+        _ => Vec::new(),
+    };
+    parts.sort_unstable();
+    parts.dedup();
+    parts
+}
+
+/// The operations of a body, and of the bodies inside it, other than those under a `not`.
+fn ops<'c>(code: &'c Code, body: &Body, found: &mut Vec<&'c Op>) {
+    for goal in body.guard.iter().chain(&body.goals) {
+        let op = &code.ops[goal.op as usize];
+        found.push(op);
+        match op {
+            Op::Each(inner, _) | Op::ForEach(inner, _) => ops(code, code.body(*inner), found),
+            Op::Or(branches) => branches.iter().for_each(|it| ops(code, code.body(it.0), found)),
+            _ => {}
+        }
+    }
+}
+
+fn heights(grammar: &Grammar) -> Vec<u32> {
+    let mut heights = vec![u32::MAX; grammar.productions.len()];
+    let of_sort = |heights: &[u32], sort: SortId| {
+        let each = grammar.included(sort).into_iter().map(|it| match &grammar.sort(it).kind {
+            SortKind::Terms { productions, .. } => {
+                productions.iter().map(|it| heights[it.index()]).min().unwrap_or(u32::MAX)
+            }
+            _ => 0,
+        });
+        each.min().unwrap_or(u32::MAX)
+    };
+    loop {
+        let height = |production: &soundstep_notation::grammar::Production| {
+            let slots = production
+                .slots
+                .iter()
+                .map(|it| if it.list { 1 } else { of_sort(&heights, it.class.sort).saturating_add(1) });
+            slots.max().unwrap_or(0)
+        };
+        let next: Vec<u32> = grammar.productions.iter().map(height).collect();
+        if next == heights {
+            return heights;
+        }
+        heights = next;
+    }
+}
+
+impl Plan {
+    pub fn new(code: &'static Code) -> Self {
+        let (model, grammar) = (&code.model, &code.model.grammar);
+        let judgments = model.judgments.len();
+        // Judgments and then functions, as one graph of calls.
+        let bodies = |node: usize| -> Vec<BodyId> {
+            match node.checked_sub(judgments) {
+                None => code.relations[node].written.iter().map(|it| it.body).collect(),
+                Some(function) => code.functions[function].clauses.clone(),
+            }
+        };
+        let all_ops = |ids: &[BodyId]| {
+            let mut found = Vec::new();
+            ids.iter().for_each(|&it| ops(code, code.body(it), &mut found));
+            found
+        };
+        let callee = |op: &Op| match op {
+            Op::Call(id) => Some(code.relation(*id).judgment.index()),
+            Op::Apply(function) => Some(judgments + *function as usize),
+            _ => None,
+        };
+        let nodes = judgments + code.functions.len();
+        let calls: Vec<Vec<usize>> =
+            (0..nodes).map(|it| all_ops(&bodies(it)).into_iter().filter_map(callee).collect()).collect();
+        let reach: Vec<Vec<usize>> = (0..nodes).map(|it| reachable(it, |node| calls[node].clone())).collect();
+        let below: Vec<Vec<usize>> =
+            (0..grammar.sorts.len()).map(|it| reachable(it, |sort| parts(grammar, sort))).collect();
+        let breadth = |sort: SortId| -> usize {
+            let own = |it: &usize| {
+                if let SortKind::Terms { productions, .. } = &grammar.sorts[*it].kind {
+                    productions.len()
+                } else {
+                    0
+                }
+            };
+            below[sort.index()].iter().map(own).sum()
+        };
+        let weight = |node: usize| match node.checked_sub(judgments) {
+            None => model.judgments[node]
+                .slots
+                .get(code.relations[node].subject)
+                .map_or(0, |it| breadth(it.class.sort)),
+            Some(function) => model.functions[function]
+                .parameters
+                .iter()
+                .map(|it| breadth(it.class.sort))
+                .max()
+                .unwrap_or(0),
+        };
+        let steps = code.machine.as_ref().map(|it| all_ops(&[it.step])).unwrap_or_default();
+        let mut stepping: Vec<usize> = steps.into_iter().filter_map(callee).collect();
+        stepping
+            .extend((0..nodes).filter(|&it| all_ops(&bodies(it)).iter().any(|op| matches!(op, Op::Plug(_)))));
+        let accepting: Vec<usize> =
+            code.machine.iter().flat_map(|it| all_ops(&[it.program])).filter_map(callee).collect();
+        let accepts = |node: usize| accepting.iter().any(|&it| it == node || reach[it].contains(&node));
+        let related = |node: usize, other: usize| {
+            node == other
+                || reach[node].contains(&other)
+                || reach[other].contains(&node) && weight(node) * 2 > weight(other)
+        };
+        let runs = |node: usize| !accepts(node) && stepping.iter().any(|&it| related(node, it));
+        let recursive = |node: &usize| reach[*node].contains(node) && !runs(*node);
+        let heaviest = (0..nodes).filter(recursive).map(weight).max().unwrap_or(0);
+        // With programs to make, what accepts them sets the measure, and not some helper on whole configurations.
+        let heaviest =
+            (0..nodes).filter(recursive).filter(|&it| accepts(it)).map(weight).max().unwrap_or(heaviest);
+        let core: Vec<usize> =
+            (0..nodes).filter(recursive).filter(|&it| weight(it) * 5 >= heaviest * 3).collect();
+        let role = |node: usize| match core.iter().any(|it| *it == node || reach[node].contains(it)) {
+            _ if runs(node) => Role::Run,
+            true => Role::Main,
+            false => Role::Side,
+        };
+        let arity = code.bodies.iter().map(|body| {
+            let mut found = Vec::new();
+            ops(code, body, &mut found);
+            found.into_iter().filter_map(callee).filter(|&it| role(it) == Role::Main).count().min(9) as u8
+        });
+        let widest = (0..grammar.sorts.len())
+            .filter(|it| below[*it].contains(it))
+            .map(|it| breadth(SortId(it as u32)))
+            .max()
+            .unwrap_or(0);
+        let binds = |sort: usize| {
+            grammar.productions.iter().flat_map(|it| &it.bindings).any(|it| it.sort.index() == sort)
+        };
+        Self {
+            roles: code.relations.iter().map(|it| role(it.judgment.index())).collect(),
+            main_functions: (judgments..nodes).map(|it| role(it) == Role::Main).collect(),
+            arity: arity.collect(),
+            builds_value: builds_value(code),
+            main_sorts: (0..grammar.sorts.len())
+                .map(|it| breadth(SortId(it as u32)) * 5 >= widest * 3 && widest > 0)
+                .collect(),
+            bound: (0..grammar.sorts.len()).map(binds).collect(),
+            heights: heights(grammar),
+            redexes: (0..judgments)
+                .filter(|&it| runs(it))
+                .flat_map(|it| redexes(code, RelationId(it as u32)))
+                .collect(),
+        }
+    }
+}
+
+fn builds_value(code: &Code) -> Vec<bool> {
+    use soundstep_engine::code::Shape;
+    let subsets = code.model.grammar.subsets.iter().zip(&code.subsets).filter(|it| it.0.hole.is_none());
+    let shapes: Vec<&Shape> = subsets.flat_map(|it| &it.1.shapes).collect();
+    let mut builds = vec![false; code.bodies.len()];
+    for relation in &code.relations {
+        for way in &relation.written {
+            builds[way.body.0 as usize] = match code.body(way.body).head.get(relation.subject) {
+                Some(Pat::Node(head, _)) => {
+                    shapes.iter().any(|it| matches!(it, Shape::Node(own, ..) if own == head))
+                }
+                _ => false,
+            };
+        }
+    }
+    builds
+}
+
+fn redexes(code: &'static Code, relation: RelationId) -> Vec<(BodyId, &'static Pat)> {
+    fn collect(pat: &'static Pat, found: &mut Vec<&'static Pat>) {
+        if let Pat::Node(_, kids) = pat {
+            if kids.iter().any(|it| matches!(it, Pat::Node(..) | Pat::Const(_))) {
+                found.push(pat);
+            }
+            kids.iter().for_each(|it| collect(it, found));
+        }
+    }
+    let relation = code.relation(relation);
+    let of_rule = |id: BodyId| {
+        let (body, mut found) = (code.body(id), Vec::new());
+        let plug = body.goals.iter().find(|it| matches!(code.ops[it.op as usize], Op::Plug(_)));
+        plug.map(|it| &it.args[1])
+            .or(body.head.get(relation.subject))
+            .into_iter()
+            .for_each(|it| collect(it, &mut found));
+        found.into_iter().map(move |it| (id, it))
+    };
+    relation.written.iter().flat_map(|it| of_rule(it.body)).collect()
+}

@@ -1,0 +1,68 @@
+//! The leanings of one case. Each case draws its own, so that a hunt has many kinds of case, and not one average kind.
+
+use arbitrary::Unstructured;
+use soundstep_harness::Draw;
+
+#[derive(Debug, Clone)]
+pub(super) struct Style {
+    /// About how many main rules the case applies.
+    pub size: i32,
+    /// How many names of each sort it draws from. Few names clash often.
+    pub names: usize,
+    /// How often, in a hundred, a term is made to be a redex.
+    pub redexes: usize,
+    /// Whether numbers rise from left to right, as sorted data needs.
+    pub rising: bool,
+    /// Whether side conditions on a term's type wait until the term is made.
+    pub sides_last: bool,
+    /// Whether a second judgment about a term waits until the term is finished.
+    pub finish_first: bool,
+    /// The longest list that it makes up.
+    pub longest: usize,
+    /// Mixed into each rule's number to give its weight.
+    pub salt: u32,
+}
+
+impl Style {
+    pub fn draw(input: &mut Unstructured<'_>, largest: usize) -> Self {
+        let size = match input.below(8) {
+            0 => input.between(2, 8),
+            1 | 2 => input.between(6, 24),
+            _ => input.between(largest / 3, largest),
+        };
+        Self {
+            size: size.min(largest) as i32,
+            names: input.between(2, 5),
+            redexes: [0, 20, 40, 60][input.below(4)],
+            rising: input.chance(40),
+            sides_last: input.chance(50),
+            finish_first: input.chance(50),
+            longest: input.between(2, 3),
+            salt: input.below(1 << 24) as u32,
+        }
+    }
+
+    /// The plainest style, for completing a term with as little as will do.
+    pub fn least() -> Self {
+        Self {
+            size: 1,
+            names: 2,
+            redexes: 0,
+            rising: false,
+            sides_last: true,
+            finish_first: false,
+            longest: 1,
+            salt: 0,
+        }
+    }
+
+    /// How much this case likes the rule or production with this number.
+    pub fn weight(&self, number: u32) -> u32 {
+        let mixed = (self.salt ^ number.wrapping_mul(0x9E37_79B9)).wrapping_mul(0x85EB_CA6B);
+        if self.salt == 0 {
+            8
+        } else {
+            [1, 4, 8, 8, 8, 8, 16, 32][((mixed ^ mixed >> 15).wrapping_mul(0xC2B2_AE35) >> 29) as usize]
+        }
+    }
+}
