@@ -12,6 +12,9 @@ soundstep_harness::declare! {
     /// A branch may repeat a method, and typing and semantics each pick a successor freely. The
     /// repair keeps a set of usages at run time.
     erratum T3;
+    /// Call may leave a name split, and LinRef, UnRef and Fld then act on one of its bindings, while the
+    /// run has one cell. The repair asks for one binding for each name after a call.
+    erratum T4;
     /// UnRef keeps a finished side, but the run-time test sees the whole object and clears it. The
     /// repair makes every read of an object destructive.
     erratum T5;
@@ -27,7 +30,7 @@ soundstep_harness::declare! {
 /// What the rule sets and the search leave out.
 pub(super) const CAVEATS: &[&str] = &[
     "T2 may be a slip of the OCR text from which the thesis was read, and not of the thesis.",
-    "`published` leaves out T4 (a call may leave a name split): every call rejoins what it split.",
+    "A program that is well typed only under T4 is checked only for progress.",
     "`published` leaves out T13 (WTH and WTP skip some parameters): runs start only from whole programs.",
     "`published` has the repairs of T7, T10, T11 and T12, which change what is accepted but break no theorem.",
     "Theorem 1 is not checked on a run that nests more than 10,000 evaluation contexts.",

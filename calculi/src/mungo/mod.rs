@@ -9,6 +9,7 @@ pub mod errata;
 mod parse;
 pub mod print;
 pub mod semantics;
+pub mod split;
 pub mod syntax;
 pub mod tables;
 pub mod types;

@@ -124,6 +124,13 @@ impl Tables {
         self.class(class)?.method(method)
     }
 
+    /// Whether any usage has a parallel, without which nothing can be split.
+    pub fn has_parallels(&self) -> bool {
+        let mut usages =
+            self.classes.iter().map(|class| class.usage).chain(self.signatures.iter().map(|it| it.1));
+        usages.any(|usage| usage.parallels > 0)
+    }
+
     /// A class whose name an earlier one has.
     pub fn repeated_class(&self) -> Option<&Class> {
         self.directory.repeated().map(|index| &*self.classes[index].decl)

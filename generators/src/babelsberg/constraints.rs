@@ -52,6 +52,10 @@ impl Writer<'_, '_> {
     }
 
     pub fn number(&mut self) -> Value {
+        // The end of the machine's integers, where arithmetic changes its representation.
+        if self.input.chance(1) {
+            return Value::integer(i64::MAX);
+        }
         let whole = Number::integer([0, 1, 2, 3, 5, -1, 4, 10, -2, 7][self.input.below(10)]);
         Value::Number(whole.over(&Number::integer(1 + i64::from(self.input.chance(6)))).unwrap_or(whole))
     }

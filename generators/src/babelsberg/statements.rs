@@ -36,9 +36,10 @@ enum Move {
     Identify,
     Branch,
     Loop,
+    Group,
 }
 
-const MOVES: [(Move, u32); 8] = [
+const MOVES: [(Move, u32); 9] = [
     (Move::Declare, 7),
     (Move::SetPrimitive, 8),
     (Move::Constrain, 12),
@@ -47,6 +48,7 @@ const MOVES: [(Move, u32); 8] = [
     (Move::Identify, 5),
     (Move::Branch, 1),
     (Move::Loop, 1),
+    (Move::Group, 1),
 ];
 
 pub struct Writer<'a, 'i> {
@@ -80,9 +82,14 @@ impl Writer<'_, '_> {
             Move::Relink => self.relink().and_then(|form| self.keep(form)),
             Move::Reallocate => self.reallocate().and_then(|form| self.keep(form)),
             Move::Identify => self.identify(),
-            Move::Branch | Move::Loop if self.depth >= COUNTERS.len() => None,
+            Move::Branch | Move::Loop | Move::Group if self.depth >= COUNTERS.len() => None,
             Move::Branch => self.branch(),
             Move::Loop => self.repeat(),
+            Move::Group => {
+                let statements = self.nested(Self::some_statements);
+                self.written.push(Form::Block(or_skip(statements)).into());
+                Some(())
+            }
         };
     }
 

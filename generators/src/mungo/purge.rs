@@ -17,6 +17,10 @@ pub(super) enum Target {
     Method(ClassName, MethodName),
     /// A method, with every other arm of the branches that it is in.
     Detour(ClassName, MethodName),
+    /// A method, whose calls and steps go to a second method instead.
+    Merge(ClassName, MethodName, MethodName),
+    /// Each parallel in a class's usages that has only one side, and nothing after it.
+    Wrapping(ClassName),
     /// The choices that follow a method.
     Choice(ClassName, MethodName),
     Param(ClassName, MethodName, Slot),
@@ -62,9 +66,10 @@ impl Purge {
         let removed: Vec<_> =
             class.fields.iter().filter(|field| gone(field)).map(|field| field.name).collect();
         let stays = |method: &&Method| {
-            ![Target::Method, Target::Detour]
-                .iter()
-                .any(|target| self.target == target(class.name, method.name))
+            self.renamed(class.name, method.name) == method.name
+                && ![Target::Method, Target::Detour]
+                    .iter()
+                    .any(|target| self.target == target(class.name, method.name))
         };
         let methods = class.methods.iter().filter(stays);
         let methods =
@@ -75,6 +80,14 @@ impl Purge {
             methods: methods.collect(),
             ..*class
         })
+    }
+
+    /// The method that takes the place of this one.
+    fn renamed(self, class: ClassName, method: MethodName) -> MethodName {
+        match self.target {
+            Target::Merge(of, from, into) if (of, from) == (class, method) => into,
+            _ => method,
+        }
     }
 
     fn usage(self, class: ClassName, usage: &Usage) -> Usage {
@@ -88,8 +101,24 @@ impl Purge {
             UsageKind::Par(sides, next) if sides.iter().all(|side| matches!(side.kind(), UsageKind::End)) => {
                 return next;
             }
+            UsageKind::Par([left, right], next) if self.target == Target::Wrapping(class) => {
+                let parts: Vec<_> = [&left, &right, &next]
+                    .into_iter()
+                    .filter(|it| !matches!(it.kind(), UsageKind::End))
+                    .collect();
+                return if let [only] = parts[..] {
+                    only.clone()
+                } else {
+                    UsageKind::Par([left, right], next).into()
+                };
+            }
             other => return other.into(),
         };
+        if let Target::Merge(_, _, into) = self.target {
+            let is_there = arms.iter().any(|&(method, _)| method == into);
+            arms.retain(|&(method, _)| !is_there || self.renamed(class, method) == method);
+            arms.iter_mut().for_each(|(method, _)| *method = self.renamed(class, *method));
+        }
         let find = |target: fn(ClassName, MethodName) -> Target, arms: &[(MethodName, Usage)]| {
             arms.iter().position(|&(method, _)| self.target == target(class, method))
         };
@@ -270,6 +299,8 @@ impl Within<'_> {
         let args = Slot::BOTH.map(|slot| {
             if self.loses_argument(call, slot) { Operand::UNIT } else { call.args[slot as usize].clone() }
         });
-        Rc::new(Call { args, ..call.clone() })
+        let method =
+            self.class_of(call.receiver).map_or(call.method, |class| self.purge.renamed(class, call.method));
+        Rc::new(Call { args, method, ..call.clone() })
     }
 }

@@ -132,3 +132,10 @@ pub(super) fn types_mut(method: &mut Method) -> impl Iterator<Item = &mut TypeEx
     let named = method.params.iter_mut().filter(|param| param.name.is_some());
     std::iter::once(&mut method.result).chain(named.flat_map(|param| [&mut param.before, &mut param.after]))
 }
+
+/// Whether every usage in a method's signature is [`grammatical`].
+pub(super) fn is_writable(method: &Method) -> bool {
+    let mut types =
+        method.params.iter().flat_map(|param| [&param.before, &param.after]).chain([&method.result]);
+    types.all(|ty| !matches!(ty, TypeExpr::Object(_, usage) if !grammatical(usage)))
+}

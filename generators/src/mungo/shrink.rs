@@ -9,12 +9,14 @@ use soundstep_calculi::mungo::syntax::*;
 use super::purge::{Purge, Target};
 use super::rewrite::{self, blocks, subusages, with_block, with_class, with_subusage};
 
+/// How many removals, or methods, are tried in pairs.
+const MOST_PAIRED: usize = 80;
+
 pub(super) fn candidates(program: &Program) -> impl Iterator<Item = Program> {
     let classes = || program.classes.iter().enumerate().rev();
     let methods = move || {
         classes().flat_map(|(index, class)| (0..class.methods.len()).map(move |number| (index, number)))
     };
-    let purges = targets(program).flat_map(|target| [0, 1].map(|arm| Purge { target, arm }));
     let bodies = methods().flat_map(move |(index, number)| {
         let smaller = bodies(&program.classes[index].methods[number].body);
         smaller.map(move |body| with_class(program, index, |class| class.methods[number].body = body))
@@ -30,8 +32,51 @@ pub(super) fn candidates(program: &Program) -> impl Iterator<Item = Program> {
     });
     let entries = methods().filter_map(|(index, number)| as_main(program, index, number));
     let skips = classes().flat_map(|(index, _)| skips(program, index));
-    let purges = purges.filter_map(|purge| purge.apply(program));
-    entries.chain(purges).chain(bodies).chain(protocols).chain(signatures).chain(skips)
+    let simple = entries.chain(purged(program)).chain(bodies).chain(protocols).chain(signatures).chain(skips);
+    // What one removal leaves unfinished, a second may take away.
+    let pairs = purged(program)
+        .take(MOST_PAIRED)
+        .flat_map(|once| purged(&once).take(MOST_PAIRED).collect::<Vec<_>>());
+    simple.chain(stretches(program)).chain(merges(program)).chain(pairs)
+}
+
+fn purged(program: &Program) -> impl Iterator<Item = Program> {
+    let purges = targets(program).flat_map(|target| [0, 1].map(|arm| Purge { target, arm }));
+    purges.filter_map(|purge| purge.apply(program))
+}
+
+/// The program without all the methods in one part of a class's usage.
+fn stretches(program: &Program) -> impl Iterator<Item = Program> {
+    let parts = program
+        .classes
+        .iter()
+        .flat_map(|class| subusages(&class.usage).into_iter().map(|it| (class.name, it)));
+    parts.flat_map(move |(class, part)| {
+        let arms = subusages(part)
+            .into_iter()
+            .flat_map(|it| if let UsageKind::Branch(arms) = it.kind() { &arms[..] } else { &[] });
+        let targets: Vec<_> = arms.map(|&(method, _)| Target::Method(class, method)).collect();
+        (0..if targets.len() > 1 { 2 } else { 0 }).filter_map(move |arm| {
+            targets.iter().try_fold(program.clone(), |program, &target| Purge { target, arm }.apply(&program))
+        })
+    })
+}
+
+/// The program with one method in the place of two, or without the parallels that have only one side.
+fn merges(program: &Program) -> impl Iterator<Item = Program> {
+    let targets = program.classes.iter().flat_map(|class| {
+        let names = || class.methods.iter().map(|method| method.name).take(MOST_PAIRED);
+        let merges = names().flat_map(move |from| {
+            names().filter(move |&into| into != from).map(move |into| Target::Merge(class.name, from, into))
+        });
+        let is_wrapping = |usage: &&Usage| {
+            let parts =
+                rewrite::children(usage).into_iter().filter(|it| !matches!(it.kind(), UsageKind::End));
+            matches!(usage.kind(), UsageKind::Par(..)) && parts.count() < 2
+        };
+        merges.chain(subusages(&class.usage).iter().any(is_wrapping).then_some(Target::Wrapping(class.name)))
+    });
+    targets.filter_map(|target| Purge { target, arm: 0 }.apply(program))
 }
 
 fn targets(program: &Program) -> impl Iterator<Item = Target> {

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use arbitrary::Unstructured;
 use soundstep_calculi::relj::{
-    Block, Body, Change, Expr, Kind, Local, Method, Program, Relj, State, Stmt, Type, TypeName, Value, Var,
+    Block, Body, Change, Declaration, Expr, Kind, Local, Method, Program, Relj, State, Stmt, Type, TypeName,
+    Value, Var,
 };
 use soundstep_harness::{Draw, Oracle};
 
@@ -106,7 +107,15 @@ impl<'a, 'b> Builder<'a, 'b> {
             suspect = suspect.or(doubted.map(|(at, _)| declarations[at].name));
         }
         let (script, state) = self.script(with_state, doubt, suspect);
-        let program = Program { declarations, state: state.map(Rc::new), ..self.model.program(script) };
+        let mut program = Program { declarations, state: state.map(Rc::new), ..self.model.program(script) };
+        // The paper's own form of a program, with a class that has a `main`.
+        if doubt == Doubt::None && !with_state && self.input.chance(5) {
+            let entry =
+                Declaration::new(TypeName(pool::name(program.declarations.len())), TypeName::OBJECT, None);
+            program
+                .declarations
+                .push(Rc::new(Declaration { methods: Vec::from_iter(program.script.take()), ..entry }));
+        }
         (program, self.strayed)
     }
 

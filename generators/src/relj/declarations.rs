@@ -56,7 +56,9 @@ fn narrowed(input: &mut Unstructured<'_>, model: &Model, style: &Style, above: E
     let multiplicity = match above.multiplicity {
         Multiplicity::One => Multiplicity::One,
         _ if !input.chance(style.bounds) => Multiplicity::Many,
-        _ if input.chance(30) => Multiplicity::AtMost(input.between(2, 3)),
+        _ if input.chance(30) => {
+            Multiplicity::AtMost(input.weighted(&[(2, 6), (3, 6), (1, 2), (0, 1)]).unwrap_or(2))
+        }
         _ => Multiplicity::One,
     };
     End { name: name.unwrap_or(above.name), multiplicity }

@@ -167,9 +167,10 @@ pub(super) fn check(
 }
 
 /// Whether the theorem fails once the run is finished by the first options, or else by random ones.
+/// It is `None` if neither way comes to an end soon.
 ///
 /// It speaks of a whole run. So two runs that meet in one state may yet differ on it.
-pub(super) fn fails_ahead(machine: &Machine<'_>, transcript: &Transcript, steps: u64) -> bool {
+pub(super) fn fails_ahead(machine: &Machine<'_>, transcript: &Transcript, steps: u64) -> Option<bool> {
     let finish = |choices| {
         let (mut machine, mut transcript) = (machine.clone(), transcript.clone());
         let mut run = Run::new(machine.runtime.rules, Plan { choices, ..Plan::new(STEPS_AHEAD) });
@@ -184,7 +185,7 @@ pub(super) fn fails_ahead(machine: &Machine<'_>, transcript: &Transcript, steps:
         None
     };
     let verdict = [Choices::Given(Vec::new()), Choices::Random(steps)].into_iter().find_map(finish);
-    matches!(verdict, Some(Err(Stop::Violation(_))))
+    verdict.map(|verdict| matches!(verdict, Err(Stop::Violation(_))))
 }
 
 fn difference(machine: &Machine<'_>, value: &Value, big: &Evaluation) -> Option<String> {

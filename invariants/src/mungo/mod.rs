@@ -1,6 +1,7 @@
 //! The theorems of Mungo with parallel usages, checked along a small-step run.
 
 mod configuration;
+mod contexts;
 mod equivalence;
 mod features;
 mod lanes;
@@ -37,6 +38,12 @@ soundstep_harness::declare! {
     theorem Progress = "progress";
     /// Section 5.3: at the final value every object is at `end`.
     theorem Completion = "completion";
+    /// Lemma 2: once its first expression has a value, a sequence steps to its second, and nothing else changes.
+    lemma Sequencing = "lemma-2";
+    /// Lemma 4: an expression reaches its value in a context as it does alone.
+    lemma InContext = "lemma-4";
+    /// Lemma 5: evaluating an expression of the source leaves the callers and the active object as they were.
+    lemma SameStack = "lemma-5";
     /// Lemma 9: unfolding a loop keeps its type and resulting environment.
     lemma Unfolding = "lemma-9";
     /// Lemma 10: evaluation changes only the objects that it can reach.
@@ -45,6 +52,8 @@ soundstep_harness::declare! {
     lemma Initial = "lemma-11";
     /// Lemma 12: the heap splits as the environment does.
     lemma Correspondence = "lemma-12";
+    /// Lemma 15: an expression that goes on stepping alone goes on stepping in a context.
+    lemma GoesOn = "lemma-15";
 }
 
 /// The theorems.
@@ -58,11 +67,22 @@ impl Theory<Mungo> for Theorems {
 
     fn run(&self, program: &Program, typing: Option<&Derivation>, run: &mut Run<'_>) -> Result<(), Stop> {
         match typing {
+            Some(derivation) if derivation.leaves_names_split => {
+                for property in [&Equivalence, &Fidelity, &OwnChoice, &Preservation, &HeapSafety, &Completion]
+                {
+                    run.left_out(property, "the program is well typed only with a name left split");
+                }
+                execute(&derivation.tables, None, run)
+            }
             Some(derivation) => {
                 execute(&derivation.tables, typing.filter(|_| run.checks() != Checks::Off), run)
             }
             None => execute(&Tables::new(program, run.rules()), None, run),
         }
+    }
+
+    fn lemma_period(&self) -> u64 {
+        16
     }
 }
 
@@ -117,7 +137,12 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         if run.observed() {
             let key = || view::key(&machine, typed.as_ref());
             if !unmerged && let Err(merged) = run.reach(key) {
-                if typed.is_none() || !equivalence::fails_ahead(&machine, &transcript, run.steps()) {
+                let fails =
+                    typed.as_ref().map(|_| equivalence::fails_ahead(&machine, &transcript, run.steps()));
+                if fails == Some(None) {
+                    run.left_out(&Equivalence, "a run that was merged does not end within 2,000 steps");
+                }
+                if fails != Some(Some(true)) {
                     return Err(merged);
                 }
                 // Merging would hide a break of Theorem 1, so this run goes on alone.
@@ -126,6 +151,9 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
             if unmerged {
                 run.reach(|| format!("{}{:x}", key(), transcript.fingerprint()))?;
             }
+        }
+        if run.lemmas() && typed.is_some() && (run.steps() + 1).is_power_of_two() {
+            run.tolerate(contexts::check(&machine))?;
         }
         while machine.descend() {
             typed.as_mut().map(|typed| typed.descend(&machine)).transpose()?;

@@ -31,7 +31,7 @@ fn the_typed_generator_makes_only_well_typed_programs() {
 
 #[test]
 fn a_hunt_finds_each_erratum_and_shrinks_it_to_a_page() {
-    for erratum in ["T1", "T2", "T3", "T5", "T6", "T8", "T9"] {
+    for erratum in ["T1", "T2", "T3", "T4", "T5", "T6", "T8", "T9"] {
         let found = Search::new(&subject()).erratum(erratum).cases(20_000).stop_at_first().run().findings();
         let [finding] = &found[..] else { panic!("{erratum}: {found:?}") };
         assert_eq!(finding.errata, [erratum]);
@@ -73,4 +73,40 @@ fn every_smaller_program_can_be_written_down() {
         others.map(|it| Mungo.print(&it)).all(|text| Mungo.parse(&text).unwrap().is_ok())
     }
     QuickCheck::new().rng(Gen::from_size_and_seed(100, 3)).tests(40).quickcheck(parses as fn(_) -> _);
+}
+
+/// The one typer follows paths and backtracks, and the other keeps the thesis's holes and tags.
+#[test]
+fn the_algorithm_accepts_just_what_the_rules_with_split_environments_derive() {
+    use soundstep_calculi::mungo::{Tables, split};
+    use soundstep_harness::outcome::Ground;
+    let subject = subject();
+    let mut verdicts = [0; 2];
+    for (seed, switch) in (0..4_000).zip(["", "", "T5", "T6"].into_iter().cycle()) {
+        let (rules, bytes) = (crate::support::rules(&subject, switch), crate::support::bytes(seed, 4096));
+        let (mut input, anything) =
+            (arbitrary::Unstructured::new(&bytes), soundstep_harness::Oracle::new(&|_| true));
+        let Ok(program) = Programs.generate(soundstep_harness::Strategy::NearMiss, &mut input, &anything)
+        else {
+            continue;
+        };
+        // An edit can put one call in two places, which no text can.
+        let text = Mungo.print(&program);
+        let program = Mungo.parse(&text).unwrap().unwrap();
+        let accepted = match Mungo.check(&program, &rules).map_err(|rejection| rejection.ground()) {
+            Err(Ground::Premise(premise)) => {
+                let id = subject.catalogue().id(premise);
+                if ["_W.", "_U.", "Decl.", "Main."].iter().any(|it| id.contains(it)) {
+                    continue;
+                }
+                false
+            }
+            checked => checked.is_ok(),
+        };
+        let tables = Tables::new(&program, &rules);
+        let derivable = tables.classes.iter().all(|class| split::derivable(&tables, &rules, class).unwrap());
+        assert_eq!(derivable, accepted, "under {switch:?}:\n{text}");
+        verdicts[usize::from(accepted)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
 }

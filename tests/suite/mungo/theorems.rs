@@ -41,7 +41,9 @@ fn each_property_is_broken_by_the_mistake_that_it_is_there_for() {
     }
     let subject = subject();
     for property in subject.catalogue().properties().map(|it| subject.catalogue().id(it)) {
-        assert!(cases.iter().any(|(broken, ..)| *broken == property), "{property}");
+        // No mistake in the catalogue breaks these, so `contexts.rs` has their test.
+        let is_about_contexts = ["lemma-2", "lemma-4", "lemma-5", "lemma-15"].contains(&&*property);
+        assert!(is_about_contexts || cases.iter().any(|(broken, ..)| *broken == property), "{property}");
     }
 }
 

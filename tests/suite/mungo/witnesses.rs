@@ -73,6 +73,19 @@ fn each_erratum_breaks_its_property_and_left_unchecked_does_its_harm() {
 }
 
 #[test]
+fn t4_accepts_a_side_that_is_moved_or_consumed_and_the_run_is_stuck() {
+    for name in ["consumed-side", "moved-side"] {
+        assert_eq!(witness("T4", name, Checks::Incremental), "breaks progress", "{name}");
+    }
+    for (name, repaired) in REPAIRED.into_iter().filter(|(name, _)| !name.ends_with("ed-side")) {
+        assert_eq!(witness("T4", name, Checks::Incremental), repaired, "{name}");
+    }
+    // With no call since `new`, nothing has had the chance to split p.
+    let unsplit = super::program("", "Two h", "t = new Two; h = t; t.b(); h.a(); t = h; t.c()");
+    assert_eq!(outcome_with("T4", &unsplit, Checks::Incremental), "rejected by Call.method");
+}
+
+#[test]
 fn a_witness_that_only_a_faulty_checker_accepts_gets_stuck() {
     for name in [
         "consumed-side",

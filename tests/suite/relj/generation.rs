@@ -158,3 +158,13 @@ fn shrinking_ends_even_if_every_candidate_is_taken() {
         }
     }
 }
+
+#[test]
+fn an_entry_class_and_every_small_bound_are_generated() {
+    let programs: Vec<_> =
+        (0..2_000).filter_map(|seed| generated(Relj::Extended, Strategy::Typed, seed, &|_| false)).collect();
+    assert!(programs.iter().any(|program| program.script.is_none()));
+    let ends = programs.iter().flat_map(|it| &it.declarations).filter_map(|it| it.ends);
+    let bounds: BTreeSet<_> = ends.map(|ends| format!("{:?}", ends.target.multiplicity)).collect();
+    assert_eq!(Vec::from_iter(bounds), ["AtMost(0)", "AtMost(1)", "AtMost(2)", "AtMost(3)", "Many", "One"]);
+}

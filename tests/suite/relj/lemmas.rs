@@ -86,3 +86,16 @@ fn every_lemma_can_fail() {
     }
     assert_eq!(unbroken, BTreeSet::new());
 }
+
+#[test]
+fn a_lemma_that_saw_only_some_of_the_types_says_so() {
+    let scratch = crate::support::Scratch::new();
+    for (classes, said) in [(5, false), (40, true)] {
+        scratch.write(
+            "a.relj",
+            (0..classes).map(|it| format!("class C{it} {{ }} ")).collect::<String>() + "print 1;",
+        );
+        let result = scratch.sh("run a.relj --format json").exits(0).stdout;
+        assert_eq!(result.contains("only the first 32 classes"), said, "{result}");
+    }
+}

@@ -6,10 +6,12 @@ mod expr;
 mod guide;
 pub mod rules;
 
-use soundstep_harness::{Judgment, Premise, Rules, Span};
+use soundstep_harness::{Judgment, Premise, Rejection, Rules, Span};
 
 use self::guide::{Guide, Mark, Picks, Search};
 use self::rules::*;
+use super::errata::T4;
+use super::split;
 use super::syntax::MethodName;
 use super::tables::{ClassTable, Member, Tables};
 use super::types::{Env, Fields, Place, Type};
@@ -24,6 +26,8 @@ pub struct Derivation {
     /// Φ at each point of a class's usage.
     fields: Vec<Option<Fields>>,
     picks: Picks,
+    /// Whether every derivation leaves some name split, as only T4 allows. Nothing else is then known of it.
+    pub leaves_names_split: bool,
 }
 
 impl Derivation {
@@ -48,12 +52,21 @@ impl Derivation {
 pub(super) fn program(tables: Tables, rules: &Rules) -> Judgment<Derivation> {
     rules.apply(&TProg);
     let (mut fields, mut picks) = (vec![None; tables.usages.point_count()], Picks::default());
+    let mut leaves_names_split = false;
     for class in &tables.classes {
-        Search::derive(class, &mut picks, |search| {
+        let typed = Search::derive(class, &mut picks, |search| {
             ClassTyper { tables: &tables, rules, class, search, fields: &mut fields }.class()
-        })?;
+        });
+        let Err(rejection) = typed else { continue };
+        leaves_names_split = rules.as_printed(&T4)
+            && tables.has_parallels()
+            && split::derivable(&tables, rules, class)
+                .map_err(|limit| Rejection::limit(limit, class.decl.span))?;
+        if !leaves_names_split {
+            return Err(rejection);
+        }
     }
-    Ok(Derivation { tables, fields, picks })
+    Ok(Derivation { tables, fields, picks, leaves_names_split })
 }
 
 struct ClassTyper<'a> {

@@ -86,6 +86,16 @@ pub enum Form {
     Dead,
 }
 
+/// What is known of a state as a part of others.
+#[derive(Clone, Copy, Default)]
+struct Above {
+    /// Its levels that the text does not have. Each call can add some.
+    depth: u32,
+    /// The first parallel that a call made with it on the right. A call on a wide parallel makes a
+    /// chain of these, which lie together here as they would not in a hash table.
+    first: Option<State>,
+}
+
 /// The usages of one program, and the states that they lead to.
 pub struct Usages {
     text: Text,
@@ -93,9 +103,9 @@ pub struct Usages {
     states: Vec<(State, bool)>,
     /// The sides of a parallel advance apart, so its states are made as they are met.
     forms: RefCell<Vec<Form>>,
+    /// Every parallel that is not the [`Above::first`] of its right side.
     parallels: RefCell<FxHashMap<([State; 2], State), State>>,
-    /// For each state, its levels that the text does not have. Each call can add some.
-    depths: RefCell<Vec<usize>>,
+    above: RefCell<Vec<Above>>,
     deepest: Cell<usize>,
     early_join: bool,
 }
@@ -128,8 +138,9 @@ impl Usages {
             };
         }
         let early_join = rules.slipped(&EarlyJoin);
-        let (forms, parallels, depths) = (forms.into(), parallels.into(), vec![0; count].into());
-        Self { text, states, forms, parallels, depths, deepest: Cell::new(0), early_join }
+        let (forms, parallels, above) =
+            (forms.into(), parallels.into(), vec![Above::default(); count].into());
+        Self { text, states, forms, parallels, above, deepest: Cell::new(0), early_join }
     }
 
     /// Fails once too many states have been met, or one that is too deep.
@@ -188,14 +199,24 @@ impl Usages {
         if sides[0] == State::END && (sides[1] == State::END || self.early_join) {
             return next;
         }
-        *self.parallels.borrow_mut().entry((sides, next)).or_insert_with(|| {
-            let (mut forms, mut depths) = (self.forms.borrow_mut(), self.depths.borrow_mut());
-            let depth = 1 + depths[sides[0].0 as usize].max(depths[sides[1].0 as usize]);
-            self.deepest.set(self.deepest.get().max(depth));
-            depths.push(depth);
-            forms.push(Form::Par(sides, next));
-            State(forms.len() as u32 - 1)
-        })
+        let (mut forms, mut above) = (self.forms.borrow_mut(), self.above.borrow_mut());
+        let ([left, right], form) = (sides.map(|side| side.0 as usize), Form::Par(sides, next));
+        let first = above[right].first;
+        // Only a state of the text can be the side of a parallel of the text.
+        let may_be_listed = first.is_some() || above[right].depth == 0;
+        let listed = || may_be_listed.then(|| self.parallels.borrow().get(&(sides, next)).copied()).flatten();
+        if let Some(known) = first.filter(|first| forms[first.0 as usize] == form).or_else(listed) {
+            return known;
+        }
+        let (new, depth) = (State(forms.len() as u32), 1 + above[left].depth.max(above[right].depth));
+        match first {
+            Some(_) => _ = self.parallels.borrow_mut().insert((sides, next), new),
+            None => above[right].first = Some(new),
+        }
+        self.deepest.set(self.deepest.get().max(depth as usize));
+        above.push(Above { depth, first: None });
+        forms.push(form);
+        new
     }
 
     /// Calls `visit` on the whole usage, and then on each part that splitting can take from it.

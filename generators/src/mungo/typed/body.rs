@@ -61,6 +61,7 @@ impl Builder<'_, '_> {
     fn statement(&mut self, statement: Statement, size: usize, loops: Loops<'_>, out: &mut Block) {
         let held = self.name_where(|this, name| this.env.get(name).is_some());
         match (statement, held) {
+            (_, Some(name)) if self.move_a_side(name, out).is_some() => {}
             (Statement::Call, Some(_)) if self.any_call(out).is_some() => {}
             (Statement::Conditional, _) if self.conditional(size, loops, out).is_some() => {}
             (Statement::Move, Some(name)) => self.relocate(name, out),

@@ -25,6 +25,7 @@ use soundstep_calculi::mungo::syntax::{Class, Expr, FieldName, Kind, Operand, Re
 use soundstep_harness::{Discard, Draw};
 
 use super::names;
+use super::rewrite::is_writable;
 use protocol::{Protocol, State};
 pub(super) use values::any_constant;
 
@@ -60,11 +61,13 @@ pub(super) enum Lapse {
     Naming,
     /// To give every loop and recursion a way out. A method that never returns keeps no promise.
     Ending,
+    /// To move only whole objects from name to name.
+    Moving,
 }
 
 impl Lapse {
     /// Each, with its share of the near misses. A duty that many rules rely on has more.
-    pub(super) const SHARES: [(Self, u32); 13] = [
+    pub(super) const SHARES: [(Self, u32); 14] = [
         (Self::Clearing, 4),
         (Self::Ownership, 3),
         (Self::Wholeness, 2),
@@ -78,6 +81,7 @@ impl Lapse {
         (Self::Jumping, 2),
         (Self::Naming, 2),
         (Self::Ending, 3),
+        (Self::Moving, 2),
     ];
 }
 
@@ -246,6 +250,12 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
     }
     if builder.too_large {
         return Err(Discard::because("the program grew too large"));
+    }
+    // A lapse can leave a choice open, and no signature can say so.
+    if lapse.is_some()
+        && !classes.iter().chain(&builder.relays).flat_map(|class| &class.methods).all(is_writable)
+    {
+        return Err(Discard::because("a signature of the near miss cannot be written down"));
     }
     if lapse.is_some() && !builder.lapsed {
         return Err(Discard::because("the program had no place for its near miss"));

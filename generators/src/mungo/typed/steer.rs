@@ -94,6 +94,28 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// Sometimes in a near miss, moves one side of a field's object to another field, finishes each
+    /// side where it then is, and moves it back.
+    pub(super) fn move_a_side(&mut self, name: Name, out: &mut Block) -> Option<()> {
+        let held =
+            self.env.get(name).filter(|_| name.is_field() && self.lapse == Some(Lapse::Moving))?.clone();
+        let (class, State::Par(point, sides)) = (held.class, &held.state) else { return None };
+        self.neglects(Lapse::Moving).then_some(())?;
+        let (other, moved, first) =
+            (self.spare(Sort::Class(class), false), self.input.below(2), self.input.below(2));
+        out.push(Kind::Assign(other.field(), name.read()));
+        self.env.set(other, Some(held.clone()));
+        for side in [first, 1 - first] {
+            self.finish_from(if side == moved { other } else { name }, class, &sides[side], out);
+        }
+        out.push(Kind::Assign(name.field(), other.read()));
+        self.env.set(other, Some(Object { class, state: State::End }));
+        self.clear(other, out);
+        let protocol = self.protocol(class);
+        self.env.set(name, Some(Object { class, state: protocol.state(protocol.after(*point)) }));
+        Some(())
+    }
+
     fn finish_from(&mut self, name: Name, class: ClassId, state: &State, out: &mut Block) {
         let point = match state {
             State::End => return,

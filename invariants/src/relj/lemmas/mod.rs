@@ -33,7 +33,16 @@ pub enum Hypotheses {
 /// Tests the lemmas that cost so little that every run can.
 pub(super) fn check_members(world: World<'_>, config: &Config, run: &mut Run<'_>) -> Result<(), Stop> {
     let sample = Sample::new(world, config, Hypotheses::Required);
-    tables::ON_MEMBERS.iter().try_for_each(|lemma| run.tolerate(sample.test(lemma)))
+    tables::ON_MEMBERS.iter().try_for_each(|lemma| test(&sample, lemma, run))
+}
+
+/// Nothing rests on a lemma, so the run may go on past one that fails.
+fn test(sample: &Sample<'_>, lemma: &Lemma, run: &mut Run<'_>) -> Result<(), Stop> {
+    let verdict = sample.test(lemma);
+    if sample.was_partial() {
+        run.left_out(lemma.0, "it ranged over only the first 32 classes and relationships");
+    }
+    run.tolerate(verdict)
 }
 
 /// Tests the other lemmas that are due after the steps so far. They cost the size of the configuration, so
@@ -61,7 +70,7 @@ pub(super) fn check(
     due.into_iter()
         .filter(|&(due, _)| due)
         .flat_map(|(_, lemmas)| lemmas)
-        .try_for_each(|it| run.tolerate(sample.test(it)))
+        .try_for_each(|it| test(&sample, it, run))
 }
 
 /// Every lemma that fails of this configuration, which is focused on its redex.

@@ -27,6 +27,7 @@ pub(super) struct Sample<'a> {
     pub(super) now: Snapshot,
     hypotheses: Hypotheses,
     concluded: Cell<bool>,
+    partial: Cell<bool>,
     heap_is_well_formed: OnceCell<bool>,
     heaps: OnceCell<Vec<Snapshot>>,
     terms: OnceCell<Vec<Expr>>,
@@ -47,6 +48,7 @@ impl<'a> Sample<'a> {
             now: Snapshot::of(&config.stores),
             hypotheses,
             concluded: Cell::new(false),
+            partial: Cell::new(false),
             heap_is_well_formed: OnceCell::new(),
             heaps: OnceCell::new(),
             terms: OnceCell::new(),
@@ -59,6 +61,11 @@ impl<'a> Sample<'a> {
             self.world.rules.tested(property);
         }
         outcome.map_err(|detail| Violation::new(property, detail))
+    }
+
+    /// Whether the last lemma was shown only some of the program's types.
+    pub(super) fn was_partial(&self) -> bool {
+        self.partial.take()
     }
 
     /// One instance of a lemma. `instance` names it, for the report of a failure.
@@ -105,6 +112,7 @@ impl<'a> Sample<'a> {
 
     /// Some classes and relationships.
     pub(super) fn names(&self) -> impl Iterator<Item = TypeName> + Clone {
+        self.partial.set(self.world.tables.declarations().nth(TYPES).is_some());
         self.world.tables.declarations().map(|it| it.name).take(TYPES)
     }
 
