@@ -10,6 +10,7 @@ use crate::guard::{self, PATIENCE, Pulse};
 use crate::header::{Expected, Header, HeaderError};
 use crate::outcome::Ground;
 use crate::results::{Bug, FolderError, Outcome, ReplayRow, RuleNames, UnknownSwitch, Verdict, disk};
+use crate::run::Ran;
 use crate::source::{Source, SourceError};
 use crate::subject::Program;
 use crate::trail::{self, Phase};
@@ -87,7 +88,18 @@ impl Entry {
         let rules = subject.rules(&header.rules.resolve(catalogue)?);
         let engine = subject.engine();
         engine.ready(&Run::new(&rules, header.conditions.plan())).map_err(EntryError::NotReady)?;
+        let unchecked = |ran: &Ran| {
+            let property = &header.expected.cause.as_ref()?.property;
+            let left_out = ran.left_out.iter().find(|it| catalogue.id(it.property) == *property)?;
+            Some(format!("a check of {property} was left out: {}", left_out.reason))
+        };
         match self.program(subject)?.and_then(|it| engine.run(&it, &rules, header.conditions.quiet(pulse))) {
+            // A run that passed only because the check was not made has not mended the bug.
+            Ok(ran)
+                if !header.expected.admits(&Expected::of(&ran, catalogue)) && unchecked(&ran).is_some() =>
+            {
+                Ok((Expected::only(Outcome::Unknown), unchecked(&ran)))
+            }
             Ok(ran) => Ok((
                 Expected::of(&ran, catalogue),
                 match ran.end {

@@ -81,6 +81,8 @@ pub struct Exploration {
     pub full: bool,
     /// Runs made.
     pub runs: u64,
+    /// The checks that they did not make.
+    pub left_out: Vec<crate::run::LeftOut>,
     /// Steps taken by them all.
     pub steps: u64,
     /// Why some runs were not followed, and the number of other choices below which all were.
@@ -195,6 +197,7 @@ impl Walk {
         let ran = run(Choices::Given(given), self)?;
         self.found.runs += 1;
         self.found.steps += ran.steps;
+        ran.left_out.iter().for_each(|it| it.add_to(&mut self.found.left_out));
         self.note(&ran.choices);
         if !self.merged {
             self.end(ran);

@@ -153,7 +153,15 @@ fn verdict(input: &Input<'_>, found: &Exploration) -> String {
         Some((Cut::Steps, detours)) => within("--max-steps", detours),
     };
     let cycle = if found.cyclic() { " Some run can go on for ever." } else { "" };
-    format!("{seen} in {runs} through {states}. {reach}{cycle}")
+    let left_out = found.left_out.iter().map(|it| {
+        format!(
+            " {} of {} left out: {}.",
+            count(it.checks, "check"),
+            input.subject.catalogue().id(it.property),
+            it.reason
+        )
+    });
+    format!("{seen} in {runs} through {states}. {reach}{cycle}{}", left_out.collect::<String>())
 }
 
 fn print(input: &Input<'_>, found: &Exploration, findings: &[Finding]) {

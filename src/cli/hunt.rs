@@ -192,7 +192,8 @@ pub struct Herald(RefCell<BTreeSet<String>>);
 
 impl Herald {
     pub fn tell(&self, hunt: &Hunt, bar: &Progress) {
-        let findings = hunt.findings.iter().map(|it| {
+        // A case that needs several switches is often a known bug once it is minimised.
+        let findings = hunt.findings.iter().filter(|it| it.via.is_none() || it.minimised).map(|it| {
             (
                 format!("{:?}", it.bug()),
                 format!("found a counterexample to {} in case {}. {}", it.cause, it.case, it.remedy()),

@@ -198,6 +198,7 @@ fn a_replay_calls_nothing_fixed_that_is_not_and_gives_its_reasons() {
     let entries = [
         ("a.toy", "expect=violation property=progress\n?", "unreadable", "a syntax error: `?` is no word"),
         ("a.toy", "expect=violation property=progress\nunknown", "changed", "unknown: the word is unknown"),
+        ("a.toy", "expect=violation property=idle\nskip", "changed", "idle was left out: it is too large"),
         ("a.toy", "timeout=20ms expect=fault\ndoze", "still-failing", "more than 20ms"),
         ("toy-hang-0.toy", "expect=fault\ndoze", "changed", "under which timeout"),
         ("a.txt", "expect=much\nok", "unreadable", "makes no sense"),

@@ -48,6 +48,19 @@ fn an_interrupted_hunt_or_night_that_found_nothing_is_no_pass() {
 }
 
 #[test]
+fn a_watched_hunt_heeds_a_signal_to_its_watcher_and_dies_with_it() {
+    let (scratch, hunt) = (Scratch::new(), "@slow,recurses hunt slow --time 1h -j 1");
+    for signal in ["TERM", "KILL"] {
+        let running = Running::start(&scratch, &format!("{hunt} --out {signal}"));
+        checkpoint(&scratch, &format!("{signal}/hunt-slow.json"), |it| cases(it) > 0);
+        // This returns only once both processes have closed their output.
+        let done = running.signal(signal);
+        assert_eq!(done.code == 2 && done.stdout.contains("was interrupted"), signal == "TERM", "{done:?}");
+        scratch.toys(&format!("hunt --resume --time 10ms --out {signal}")).exits(0);
+    }
+}
+
+#[test]
 fn a_shard_that_was_cut_short_stays_named_through_every_merge() {
     let scratch = Scratch::new();
     let hunt = "hunt slow --seed 1 --cases 2000000 -j 1 --shard";

@@ -95,7 +95,9 @@ fn short_runs_by_design_and_a_few_checks_left_out_are_no_reservation() {
     scratch.write("two.toy", "skip all skip");
     let run = scratch.toys("run two.toy --format json").exits(0).json();
     assert_eq!(run["left_out"], json!([{"property": "idle", "reason": "it is too large", "checks": 2}]));
-    scratch.toys("run two.toy").exits(0).says("2 checks of idle left out");
+    for command in ["run", "trace", "explore"] {
+        scratch.toys(&format!("{command} two.toy")).exits(0).says("2 checks of idle left out");
+    }
 }
 
 #[test]

@@ -92,3 +92,16 @@ fn many_objects_of_a_class_with_many_parallels_end_cleanly() {
         "k: c = new C; c.z(); c = null; q = new Ask; if (q.ask(true)) { q = null; continue k } else { unit }";
     assert!(large(program(&class, "C c", body)).contains("limit of 32000000 objects and sides"));
 }
+
+#[test]
+fn a_run_too_deep_for_theorem_1_says_that_it_was_left_out() {
+    let chain = numbered(12_000, "class C#[{m; end}] { C@ next void m() { next = new C@; next.m() } } ");
+    let source =
+        program(&(chain + "class C12000[{m; end}] { void m() { unit } }"), "C0 c", "c = new C0; c.m()");
+    let run =
+        crate::support::Scratch::new().piped("run - --calculus mungo --format json", source).exits(0).json();
+    assert_eq!(
+        (&run["left_out"][0]["property"], &run["left_out"][0]["checks"]),
+        (&"equivalence".into(), &1.into())
+    );
+}
