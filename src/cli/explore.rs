@@ -96,6 +96,7 @@ impl Args {
                 note!("{}", verdict(&input, &found));
             }
         }
+        input.all_declared()?;
         Ok(Exit::from(outcome(&found)).max(saved.map_or_else(Error::report, |()| Exit::Fine)))
     }
 }

@@ -223,13 +223,17 @@ impl<'c> Input<'c> {
         object
     }
 
-    /// Says on standard error which checks a run left out, and how it ended unless that was in a value.
-    pub fn explain(&self, ran: &Ran) {
+    /// Says on standard error which checks a run left out.
+    pub fn mention_left_out(&self, ran: &Ran) {
         for it in &ran.left_out {
             let (checks, id) =
                 (super::summary::counted(it.checks, "check"), self.subject.catalogue().id(it.property));
             note!("note: {checks} of {id} left out: {}", it.reason);
         }
+    }
+
+    /// Says on standard error how a run ended, unless that was in a value.
+    pub fn explain(&self, ran: &Ran) {
         let steps = super::summary::counted(ran.steps, "step");
         let (message, labels, help) = match &ran.end {
             Ok(()) => return,

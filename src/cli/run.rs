@@ -59,6 +59,7 @@ impl Args {
             }
             Format::Text => print(&ran),
         }
+        input.mention_left_out(&ran);
         if self.format == Format::Text || exit == Exit::Trouble {
             input.explain(&ran);
         }

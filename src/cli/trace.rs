@@ -80,12 +80,13 @@ impl Args {
                 output::json(&input.describe(&ran))?;
             }
         }
+        input.mention_left_out(&ran);
         let exit = Outcome::of(&ran.end).into();
         let labelled = matches!(&ran.end, Err(Stop::Error(error)) if !error.labels.is_empty());
         if exit == Exit::Trouble || (labelled && self.format == Format::Text) {
             input.explain(&ran);
         }
-        Ok(exit)
+        input.all_declared().map(|()| exit)
     }
 }
 

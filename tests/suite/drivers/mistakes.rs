@@ -10,9 +10,13 @@ use crate::support::Scratch;
 fn what_is_used_and_not_in_the_catalogue_is_an_error() {
     let scratch = Scratch::new();
     scratch.write("stray.toy", "stray");
-    for line in
-        ["hunt strays --cases 50", "mutants strays --mutant TWord.usual --cases-each 50", "run stray.toy"]
-    {
+    for line in [
+        "hunt strays --cases 50",
+        "mutants strays --mutant TWord.usual --cases-each 50",
+        "run stray.toy",
+        "trace stray.toy",
+        "explore stray.toy",
+    ] {
         scratch.toys(line).exits(2).says("never added to the catalogue: Stray, lost");
     }
     assert!(std::panic::catch_unwind(|| Search::new(&toy("strays")).run().assert_sound()).is_err());
