@@ -85,6 +85,8 @@ pub enum Op {
     Append,
     /// Context, filling, whole.
     Plug(Option<SubsetId>),
+    /// Context, number of a place: the context is all that is around that place.
+    Around,
     /// Term, list of pairs, result.
     Substitute,
     /// Map, list of pairs, result. The flag says that the list mixes single entries with a `...`.
@@ -188,6 +190,8 @@ pub struct Relation {
     pub subject: usize,
     /// If it is there, `ways` are its single steps.
     pub order: Option<Order>,
+    /// Whether the places after the subject follow from the others.
+    pub computes: bool,
 }
 
 /// Where a rule is in the model.

@@ -174,8 +174,14 @@ impl Compiler {
             written.iter().zip(&found).filter(|it| it.1.is_none()).map(|it| *it.0).collect();
         for (way, found) in written.iter().zip(found) {
             let (Some(rule), Some(found)) = (way.rule, found) else { continue };
-            let beneath =
-                self.add(Relation { judgment: id, written: Vec::new(), ways, subject, order: None });
+            let beneath = self.add(Relation {
+                judgment: id,
+                written: Vec::new(),
+                ways,
+                subject,
+                order: None,
+                computes: false,
+            });
             let mut redirect = vec![(RelationId(id.0), beneath)];
             for (order, places) in found.orders {
                 redirect.push((RelationId(order.0), self.preorder(model, order, places)));

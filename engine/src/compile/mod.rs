@@ -2,6 +2,7 @@
 
 mod body;
 mod closure;
+mod modes;
 mod shapes;
 mod subject;
 
@@ -60,12 +61,17 @@ impl Compiler {
         };
         let mut compiler = Self { code, ops: FxHashMap::default() };
         compiler.op(Op::Unify);
+        compiler.op(Op::Around);
         compiler.subsets(&model);
         compiler.functions(&model);
         for (at, judgment) in model.judgments.iter().enumerate() {
             compiler.judgment(JudgmentId(at as u32), judgment);
         }
         compiler.close_relations(&model);
+        for (at, computes) in modes::computing(&compiler.code).into_iter().enumerate() {
+            let directed = modes::is_directed(&compiler.code, &compiler.code.relations[at]);
+            compiler.code.relations[at].computes = computes && directed;
+        }
         compiler.code.machine = model.machine.as_ref().map(|machine| compiler.machine(machine));
         compiler.code.claims = model.claims.iter().map(|claim| compiler.claim(claim)).collect();
         Ok(compiler)
@@ -166,6 +172,7 @@ impl Compiler {
             written,
             subject,
             order: None,
+            computes: false,
         });
     }
 

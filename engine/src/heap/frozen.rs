@@ -20,10 +20,11 @@ impl Heap {
             self.unsure |= number > usize::from(u16::MAX);
             return self.make(Head::Slot(self.kind(term), number as u16), &[]);
         }
-        let mut kids = Tms::from_slice(self.kids(term));
+        let mut kids = self.parts(term);
         for kid in &mut kids {
-            *kid = self.walk(*kid);
-            if !kid.is_ground() {
+            if kid.is_unknown() {
+                *kid = self.freeze_open(*kid, unknowns);
+            } else if !kid.is_ground() {
                 *kid = deeper(|| self.freeze_open(*kid, unknowns));
             }
         }
@@ -47,7 +48,7 @@ impl Heap {
             }
             return unknowns[number];
         }
-        let mut kids = Tms::from_slice(self.kids(frozen));
+        let mut kids = self.parts(frozen);
         kids.iter_mut().for_each(|kid| *kid = deeper(|| self.thaw(*kid, unknowns)));
         self.make_open(self.head(frozen), &kids)
     }

@@ -12,12 +12,10 @@ mod names;
 mod signature;
 mod unify;
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
 use num_bigint::BigInt;
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 pub use names::{NameId, Scope};
@@ -251,11 +249,15 @@ impl Heap {
     /// A copy of the children, each as far as it is known.
     #[inline]
     pub fn parts(&self, term: Tm) -> Tms {
-        let mut parts = Tms::from_slice(self.kids(term));
-        if !term.is_ground() {
-            parts.iter_mut().for_each(|it| *it = self.walk(*it));
+        let (kids, mut few) = (self.kids(term), [Tm::NONE; 8]);
+        if kids.len() > few.len() {
+            return kids.iter().map(|&it| self.walk(it)).collect();
         }
-        parts
+        // A loop of known bound beats a call to copy so little.
+        for (part, &kid) in few.iter_mut().zip(kids) {
+            *part = self.walk(kid);
+        }
+        Tms::from_buf_and_len(few, kids.len())
     }
 
     /// The number of nodes in a ground term, and 1 for any other.
@@ -319,7 +321,7 @@ impl Heap {
     #[inline]
     pub fn make_open(&mut self, head: Head, kids: &[Tm]) -> Tm {
         self.open.push(Open { head, start: self.open_kids.len() as u32, len: kids.len() as u32 });
-        self.open_kids.extend_from_slice(kids);
+        kids.iter().for_each(|&it| self.open_kids.push(it));
         Tm(OPEN | (self.open.len() as u32 - 1))
     }
 
@@ -333,7 +335,7 @@ impl Heap {
         let node = self.describe(head, kids);
         let id = self.ground.len() as u32;
         self.ground.push(node);
-        self.ground_kids.extend_from_slice(kids);
+        kids.iter().for_each(|&it| self.ground_kids.push(it));
         let Self { index, ground, ground_kids, .. } = self;
         index.insert_unique(hash, id, |&id| hash_of(ground, ground_kids, id));
         Tm(id)
@@ -417,7 +419,7 @@ impl Heap {
     }
 
     fn settle_open(&mut self, term: Tm) -> Result<Tm, Tm> {
-        let mut kids = Tms::from_slice(self.kids(term));
+        let mut kids = self.parts(term);
         for kid in &mut kids {
             if !kid.is_ground() {
                 *kid = deeper(|| self.settle(*kid))?;
@@ -501,7 +503,19 @@ impl Heap {
 fn hash(head: Head, kids: &[Tm]) -> u64 {
     let mix =
         |hash: u64, kid: &Tm| (hash ^ u64::from(kid.0)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26);
-    kids.iter().fold(FxBuildHasher.hash_one(head), mix)
+    let (tag, payload) = match head {
+        Head::Node(it) => (0, it),
+        Head::Goal(it) => (1, it),
+        Head::Name(it) => (2, it.0),
+        Head::Small(it) => (3, it as u32),
+        Head::Address(_, it) | Head::Big(it) | Head::Text(it) => (4, it),
+        Head::Slot(_, it) => (5, it.into()),
+        Head::List => (6, 0),
+        Head::Tuple => (7, 0),
+        Head::Map | Head::Set | Head::Hole => (8, 0),
+    };
+    let hash = kids.iter().fold(mix(tag << 32, &Tm(payload)), mix);
+    (hash ^ hash >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(20)
 }
 
 fn hash_of(ground: &[Ground], kids: &[Tm], id: u32) -> u64 {

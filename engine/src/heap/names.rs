@@ -15,7 +15,7 @@ pub(super) const RARE: u64 = 1 << 62;
 
 /// A name of some sort.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct NameId(u32);
+pub struct NameId(pub(super) u32);
 
 #[derive(Debug, Clone)]
 struct Name {

@@ -5,7 +5,7 @@ use soundstep_notation::grammar::SubsetId;
 
 use super::Solver;
 use super::ways::Ways;
-use crate::code::Shape;
+use crate::code::{Op, Shape};
 use crate::heap::{Head, Tm, deeper};
 
 /// A part of some term, and the way to it.
@@ -143,17 +143,23 @@ impl Solver {
         self.places.len() as u32 - 1
     }
 
-    /// Makes `filling` what stands at the place, and `context` all around it.
-    pub(super) fn split_at(&mut self, place: u32, context: Tm, filling: Tm) -> bool {
-        let mut place = self.places[place as usize];
-        if !self.heap.unify(filling, place.term) {
-            return false;
-        }
+    /// Makes `filling` what stands at the place. Most places then fail some test, so the context is left to a goal.
+    pub(super) fn split_at(&mut self, place: u32, context: Tm, filling: Tm) -> Option<Tm> {
+        self.heap.unify(filling, self.places[place as usize].term).then(|| {
+            let place = self.heap.make_open(Head::Small(place as i32), &[]);
+            self.heap.make_open(self.code.goal_head(&Op::Around), &[context, place])
+        })
+    }
+
+    /// The context around a place that [`split_at`](Self::split_at) named.
+    pub(super) fn around(&mut self, place: Tm) -> Tm {
         let mut around = self.heap.make(Head::Hole, &[]);
+        let Head::Small(place) = self.heap.head(place) else { return around };
+        let mut place = self.places[place as usize];
         while let Some((parent, child)) = place.parent {
             place = self.places[parent as usize];
             around = self.heap.with_child(place.term, child as usize, around);
         }
-        self.heap.unify(context, around)
+        around
     }
 }

@@ -22,8 +22,13 @@ impl Solver {
         let mut truth = Truth::Undecided;
         for limit in [2, 4, 8, 32] {
             (self.doubts, self.most_guesses, self.guesses_cut) = (doubts, limit, false);
+            // A round gets half of what is left, so that the next gets some.
+            let kept = self.fuel / 2;
+            self.fuel -= kept;
             truth = question(self);
-            if truth != Truth::Undecided || !self.guesses_cut || self.fuel == 0 {
+            let spent = self.fuel == 0;
+            self.fuel += kept;
+            if truth != Truth::Undecided || !self.guesses_cut && !spent || spent && limit > 4 {
                 break;
             }
         }

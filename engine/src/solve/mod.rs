@@ -255,7 +255,7 @@ impl Solver {
     pub fn refuel(&mut self, size: u32) {
         let globals = (0..self.code.model.globals.len() as u32)
             .map(|it| self.heap.size(self.heap.walk(Tm::unknown(it))));
-        self.fuel = self.effort + 100 * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
+        self.fuel = self.effort + 200 * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
     }
 
     /// Uses a unit of the budget, if there is one.
@@ -352,6 +352,10 @@ impl Solver {
         body.filters.iter().all(|&(at, filter)| {
             let arg = args[at];
             match filter {
+                Filter::Head(Head::Node(production)) if arg.is_unknown() => {
+                    let signature = self.heap.signature;
+                    signature.heads(self.heap.kind(arg)) & signature.forms[production as usize].head != 0
+                }
                 _ if arg.is_unknown() => true,
                 Filter::Head(head) => self.heap.head(arg) == head,
                 Filter::Heads(heads) => self.heap.heads(arg) & heads != 0,
@@ -419,7 +423,11 @@ impl Solver {
                 }
                 Err(flow) => return flow,
             };
-            let item = agenda.remove(at);
+            let mut item = agenda.remove(at);
+            self.ask_for_outputs(&mut item, &mut agenda, at);
+            if matches!(self.op(item.goal), Op::Generalise(..)) {
+                self.doubt_if_constrained(item.goal, &agenda[at..]);
+            }
             let mut answered = false;
             let mut go_on = |solver: &mut Self, made: Items| {
                 answered = true;
@@ -441,6 +449,32 @@ impl Solver {
                 }
             }
         }
+    }
+
+    /// If a judgment computes its later places, asks for them afresh, and compares afterwards.
+    #[inline]
+    fn ask_for_outputs(&mut self, item: &mut Item, agenda: &mut Items, at: usize) {
+        let Op::Call(relation) = self.op(item.goal) else { return };
+        let relation = self.code.relation(*relation);
+        if !relation.computes {
+            return;
+        }
+        let mut args = self.heap.parts(item.goal);
+        let (inputs, outputs) =
+            args.split_at_mut((relation.subject + 1).min(self.heap.kids(item.goal).len()));
+        if outputs.iter().all(|it| it.is_unknown())
+            || !inputs.iter_mut().all(|it| self.heap.settle(*it).map(|ground| *it = ground).is_ok())
+        {
+            return;
+        }
+        let slots = &self.code.model.judgments[relation.judgment.index()].slots[relation.subject + 1..];
+        for (output, slot) in outputs.iter_mut().zip(slots).filter(|it| !it.0.is_unknown()) {
+            let asked = self.heap.fresh(Kind::of(slot.class.sort).at_depth(slot.list.into()));
+            let goal = self.heap.make_open(self.code.goal_head(&Op::Unify), &[asked, *output]);
+            agenda.insert(at, Item { goal, ..*item });
+            *output = asked;
+        }
+        item.goal = self.heap.make_open(self.heap.head(item.goal), &args);
     }
 
     /// Does what needs no search, and finds the goal to search for next.

@@ -348,6 +348,14 @@ impl Solver {
         )
     }
 
+    /// An unknown that other goals still wait on may not be free to become a name.
+    pub(super) fn doubt_if_constrained(&mut self, generalising: Tm, waiting: &[Item]) {
+        let unknowns = self.unknowns_of(self.heap.kids(generalising)[1]);
+        if unknowns.iter().any(|&unknown| waiting.iter().any(|it| self.heap.occurs(unknown, it.goal))) {
+            self.note(Reason::Guess);
+        }
+    }
+
     /// Lists the names that are free in `wanted` alone. An unknown there becomes a new name, which is its most
     /// general value.
     fn generalise(&mut self, sort: SortId, list: Tm, wanted: &[Tm], unwanted: &[Tm]) -> bool {

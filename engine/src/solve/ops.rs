@@ -47,6 +47,7 @@ impl Solver {
             }
             Op::Nth if known(0) => Step::Search(Priority::Listed),
             Op::Is(..) | Op::Distinct | Op::Substitute | Op::Nth => Step::Wait,
+            Op::Around => Step::Search(Priority::Listed),
             Op::Or(_) => Step::Search(Priority::Partial),
             Op::Not(_) => self.when_ground(&args),
             Op::Collect(..) => self.when_ground(&args[1..]),
@@ -76,7 +77,15 @@ impl Solver {
                 return Step::Wait;
             }
         } else if !known(relation.subject) {
-            return Step::Wait;
+            // The sort of the unknown may leave just one axiom, and then nothing is being guessed.
+            let args = self.heap.parts(goal);
+            let mut fitting =
+                relation.ways.iter().map(|it| self.code.body(it.body)).filter(|it| self.may_enter(it, &args));
+            return match (fitting.next(), fitting.next()) {
+                (None, _) => Step::Fail,
+                (Some(body), None) if body.goals.is_empty() => Step::Search(Priority::Ready),
+                _ => Step::Wait,
+            };
         }
         Step::Search(if (0..relation.subject).all(known) { Priority::Ready } else { Priority::Partial })
     }

@@ -26,6 +26,7 @@ impl Solver {
             }
             Op::Or(ref branches) => upto(branches.len()),
             Op::Append => upto(self.heap.kids(args[2]).len() + 1),
+            Op::Around => upto(1),
             Op::Nth => upto(self.heap.kids(args[0]).len()),
             Op::Plug(subset) => match (subset, self.heap.settle(args[0]), self.heap.settle(args[2])) {
                 (Some(subset), Err(_), Ok(whole)) => self.holes(subset, whole, args[1]),
@@ -115,8 +116,15 @@ impl Solver {
                 Ok(context) => {
                     self.heap.plug(context, args[1]).is_some_and(|it| self.heap.unify(it, args[2]))
                 }
-                Err(_) => self.split_at(way, args[0], args[1]),
+                Err(_) => self
+                    .split_at(way, args[0], args[1])
+                    .map(|goal| made.push(Item { goal, ..item }))
+                    .is_some(),
             },
+            Op::Around => {
+                let around = self.around(args[1]);
+                self.heap.unify(args[0], around)
+            }
             Op::Member => self.heap.unify(args[0], self.heap.kids(self.heap.collection(args[1]))[at]),
             Op::Lookup | Op::Extract => {
                 made.push(item);

@@ -1,7 +1,7 @@
 //! Making one whole case: a program, or an instance of a claim.
 
 use arbitrary::Unstructured;
-use soundstep_engine::code::{Code, PremiseId};
+use soundstep_engine::code::{BodyId, Code, PremiseId};
 use soundstep_engine::defined::leak;
 use soundstep_engine::heap::{Head, Kind, Tm, Tms};
 use soundstep_engine::solve::Solver;
@@ -15,9 +15,15 @@ pub(super) struct Maker<'a, 'u> {
     pub solver: &'a mut Solver,
     pub plan: &'a Plan,
     pub input: &'a mut Unstructured<'u>,
+    /// The rules that made the last program.
+    pub used: Vec<BodyId>,
 }
 
-impl Maker<'_, '_> {
+impl<'a, 'u> Maker<'a, 'u> {
+    pub fn new(solver: &'a mut Solver, plan: &'a Plan, input: &'a mut Unstructured<'u>) -> Self {
+        Self { solver, plan, input, used: Vec::new() }
+    }
+
     /// An accepted program that fits `partial`, which may be an unknown. It leaves the globals bound.
     pub fn program(&mut self, partial: Tm, style: Style) -> Result<Tm, PremiseId> {
         let code = self.solver.code;
@@ -32,6 +38,7 @@ impl Maker<'_, '_> {
             (0..code.model.globals.len() as u32).all(|it| self.solver.heap.settle(Tm::unknown(it)).is_ok());
         let mut deriver = Deriver::new(self.solver, self.plan, self.input, style);
         let made = deriver.complete(goals, partial).ok_or(deriver.blame);
+        self.used = deriver.used;
         self.solver.remembers = true;
         self.solver.forget();
         made

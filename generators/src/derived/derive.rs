@@ -6,7 +6,6 @@
 //! so a variable gets its type from its first use.
 
 use arbitrary::Unstructured;
-use smallvec::SmallVec;
 use soundstep_engine::code::{BodyId, Op, PremiseId};
 use soundstep_engine::heap::{Kind, Tm, Tms, deeper};
 use soundstep_engine::solve::{Denial, Item, Items, Solver, Step};
@@ -17,11 +16,7 @@ use super::plan::{Plan, Role};
 use super::style::Style;
 
 /// How many choices may fail among the goals of one rule before the rule is given up.
-const PATIENCE: u32 = 8;
-/// How many rules are tried for one goal, not counting those whose conclusion does not fit.
-const TRIES: usize = 4;
-/// How far below size 0 a derivation may go to reach its leaves.
-const OVERSHOOT: i32 = -3;
+pub(super) const PATIENCE: u32 = 8;
 
 /// A goal that is not yet established.
 #[derive(Debug, Clone, Copy)]
@@ -62,6 +57,8 @@ pub(super) struct Deriver<'a, 'u> {
     /// The names that are bound around the term being drawn.
     pub binders: Vec<Tm>,
     pub last_number: i64,
+    /// The rules that have been chosen.
+    pub used: Vec<BodyId>,
     /// The premise of the goal that failed last.
     pub blame: PremiseId,
 }
@@ -87,6 +84,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
             open: false,
             binders,
             last_number: 0,
+            used: Vec::new(),
             blame: PremiseId::NONE,
         }
     }
@@ -112,11 +110,14 @@ impl<'a, 'u> Deriver<'a, 'u> {
 
     /// Does something, and undoes it if it fails.
     pub fn attempt(&mut self, action: impl FnOnce(&mut Self) -> bool) -> bool {
-        let (mark, start) = (self.solver.heap.mark(), self.saved.len());
+        let (mark, start, used) =
+            (self.solver.heap.mark(), self.saved.len(), (self.used.len(), self.last_number));
         self.saved.extend_from_slice(&self.pending);
         let done = action(self);
         if !done {
             self.solver.heap.undo(&mark);
+            self.used.truncate(used.0);
+            self.last_number = used.1;
             self.pending.clear();
             self.pending.extend_from_slice(&self.saved[start..]);
         }
@@ -207,7 +208,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
             (Step::Search(_), Op::Apply(_) | Op::Collect(..)) if !generalises => {
                 (self.solver.evaluate(item, made) == Some(true)).into()
             }
-            (Step::Search(_), Op::Member | Op::Lookup | Op::Append | Op::Plug(_)) => {
+            (Step::Search(_), Op::Member | Op::Lookup | Op::Append | Op::Plug(_) | Op::Around) => {
                 match self.solver.ways(item.goal)[..] {
                     [] => Step::Fail,
                     [way] => self.solver.take(item, way, made).into(),
@@ -295,7 +296,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
     }
 
     /// Applies a rule, and names what its subject binds.
-    fn unfold(
+    pub fn unfold(
         &mut self,
         body: BodyId,
         args: &[Tm],
@@ -362,141 +363,6 @@ impl<'a, 'u> Deriver<'a, 'u> {
                 Some(choice) => return deeper(|| self.choose(choice, level, patience)),
             }
         }
-    }
-
-    /// Replaces a judgment or a call by the goals of some rule or clause, and establishes those.
-    pub fn expand(&mut self, at: usize, level: Level) -> bool {
-        let item = self.pending.remove(at).item;
-        if level.size > 2
-            && self.input.chance(self.style.redexes)
-            && self.attempt(|it| it.make_redex(item) && it.apply_some(item, level, true))
-        {
-            return true;
-        }
-        self.apply_some(item, level, false)
-    }
-
-    /// Makes a goal's unknown subject the left side of some step.
-    fn make_redex(&mut self, item: Item) -> bool {
-        let Op::Call(id) = self.solver.op(item.goal) else { return false };
-        let subject = self.solver.heap.parts(item.goal)[self.solver.code.relation(*id).subject];
-        let Some(&(body, redex)) = self.input.pick(&self.plan.redexes).filter(|_| subject.is_unknown())
-        else {
-            return false;
-        };
-        let base = self.solver.heap.frame(&self.solver.code.body(body).cells);
-        let redex = self.solver.build(redex, base);
-        self.solver.heap.unify(subject, redex)
-    }
-
-    fn apply_some(&mut self, item: Item, level: Level, shaped: bool) -> bool {
-        let (code, args) = (self.solver.code, self.solver.heap.parts(item.goal));
-        let (bodies, subject, main): (SmallVec<[BodyId; 24]>, _, _) = match self.solver.op(item.goal) {
-            Op::Call(id) => {
-                let relation = code.relation(*id);
-                (
-                    relation.written.iter().map(|it| it.body).collect(),
-                    args.get(relation.subject).copied(),
-                    self.plan.roles[id.0 as usize] == Role::Main,
-                )
-            }
-            Op::Apply(function) => (
-                code.functions[*function as usize].clauses.iter().copied().collect(),
-                None,
-                self.plan.main_functions[*function as usize],
-            ),
-            _ => return false,
-        };
-        // Taking a known term apart ends by itself, and uses none of the size.
-        let given = !shaped && subject.is_some_and(|it| !it.is_unknown());
-        let mut options = SmallVec::<[(BodyId, u32); 24]>::new();
-        for body in bodies.into_iter().filter(|&it| self.solver.may_enter(code.body(it), &args)) {
-            options.push((body, self.weight(body, level, main, given || shaped, subject.is_some())));
-        }
-        let mut tries = if level.size > 0 { TRIES } else { TRIES + 2 };
-        while let Some(body) = self.input.weighted(&options).filter(|_| tries > 0 && self.budget > 0) {
-            options.retain(|it| it.0 != body);
-            let takes_apart = given
-                && code
-                    .body(body)
-                    .filters
-                    .iter()
-                    .any(|it| matches!(it.1, soundstep_engine::code::Filter::Head(_)));
-            let inner = Level { size: if takes_apart { level.size.max(1) } else { level.size - 1 }, ..level };
-            let applied = self.attempt(|deriver| {
-                let mut made = Items::new();
-                if !deriver.apply(body, &args, subject, item, &mut made) {
-                    return false;
-                }
-                deriver.insert(deriver.pending.len(), made, level.depth);
-                if !deriver.propagate() {
-                    return false;
-                }
-                tries -= usize::from(deriver.plan.arity[body.0 as usize] > 0 || !main);
-                deeper(|| deriver.establish(inner, &mut PATIENCE.clone()))
-            });
-            if applied {
-                return true;
-            }
-        }
-        self.blame = if item.premise == PremiseId::NONE { self.blame } else { item.premise };
-        false
-    }
-
-    fn apply(&mut self, id: BodyId, args: &[Tm], subject: Option<Tm>, item: Item, made: &mut Items) -> bool {
-        let (body, base) = (self.solver.code.body(id), self.solver.heap.frame(&[]));
-        let result = |deriver: &mut Self, gives| {
-            let value = deriver.solver.build(gives, base);
-            args.last().is_some_and(|&it| deriver.solver.heap.unify(it, value))
-        };
-        self.unfold(id, args, subject, item, made)
-            && body.gives.as_ref().is_none_or(|gives| result(self, gives))
-    }
-
-    fn weight(&self, body: BodyId, level: Level, main: bool, given: bool, judgment: bool) -> u32 {
-        let code = self.solver.code;
-        let ops =
-            || code.body(body).guard.iter().chain(&code.body(body).goals).map(|it| &code.ops[it.op as usize]);
-        let arity = match main {
-            true => u32::from(self.plan.arity[body.0 as usize]),
-            false => ops()
-                .filter(|it| {
-                    matches!(it, Op::Call(_) | Op::Each(..)) || !judgment && matches!(it, Op::Apply(_))
-                })
-                .count() as u32,
-        };
-        // A leaf that looks something up uses what the case has bound.
-        let looks_up = arity == 0
-            && ops()
-                .any(|it| matches!(it, Op::Lookup | Op::Member | Op::Call(_) | Op::Update(_) | Op::Apply(_)));
-        let by_size = match (arity, level.size) {
-            _ if given && level.size > OVERSHOOT => 64 / (1 + arity),
-            (0, ..=1) => 1024,
-            (0, 2 | 3) => 64,
-            (0, _) => {
-                if main {
-                    1
-                } else {
-                    64
-                }
-            }
-            (_, ..OVERSHOOT) => 0,
-            (_, ..=1) => (8 / (arity * arity)).max(1),
-            (1, _) => 64,
-            _ => {
-                if level.size > 3 {
-                    128
-                } else {
-                    32
-                }
-            }
-        };
-        let idle = self.plan.builds_value[body.0 as usize] && level.outermost && level.size > 3 && !given;
-        (by_size * self.style.weight(body.0) * if looks_up && main { 4 } else { 1 }).div_ceil(if idle {
-            24
-        } else {
-            1
-        })
     }
 
     /// The unknowns that stand alone at these places of a goal.

@@ -3,6 +3,8 @@
 mod cases;
 mod derive;
 mod edits;
+mod expand;
+mod learn;
 mod moves;
 mod names;
 mod plan;
@@ -26,7 +28,7 @@ use self::style::Style;
 /// How often a case is begun again before it is given up.
 const ATTEMPTS: usize = 8;
 /// About how many main rules the largest program applies, and the largest instance of a claim.
-const LARGEST: (usize, usize) = (64, 24);
+const LARGEST: (usize, usize) = (44, 28);
 
 struct Prepared {
     code: &'static Code,
@@ -72,11 +74,9 @@ impl Derived {
     fn prepared(&self, code: &'static Code) -> &'static Prepared {
         let mut all = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
         all.iter().copied().find(|it| std::ptr::eq(it.code, code)).unwrap_or_else(|| {
-            all.push(Box::leak(Box::new(Prepared {
-                code,
-                plan: Plan::new(code),
-                reasons: cases::reasons(code),
-            })));
+            let mut plan = Plan::new(code);
+            with_solver(code, |solver| learn::learn(solver, &mut plan));
+            all.push(Box::leak(Box::new(Prepared { code, plan, reasons: cases::reasons(code) })));
             all[all.len() - 1]
         })
     }
@@ -108,7 +108,7 @@ impl Derived {
             for _ in 0..ATTEMPTS {
                 solver.reset();
                 solver.effort = 2_000;
-                match make(&mut Maker { solver, plan: &prepared.plan, input }) {
+                match make(&mut Maker::new(solver, &prepared.plan, input)) {
                     Ok(terms) if terms.iter().any(|&it| solver.heap.size(it) > 5_000) => {}
                     Ok(terms) => {
                         return Ok(Case::new(
@@ -196,7 +196,7 @@ impl Generator<Defined> for Derived {
     }
 
     fn fuel(&self) -> u64 {
-        100
+        60
     }
 
     fn shrink<'a>(&'a self, case: &'a Case) -> Box<dyn Iterator<Item = Case> + 'a> {

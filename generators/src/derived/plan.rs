@@ -24,6 +24,10 @@ pub(super) struct Plan {
     pub arity: Vec<u8>,
     /// By body: whether it only builds a value, which takes no step.
     pub builds_value: Vec<bool>,
+    /// By body: whether it consults a context.
+    pub looks_up: Vec<bool>,
+    /// By body: how much the warm-up favours it.
+    pub bias: Vec<u32>,
     /// By sort: whether programs mostly consist of it.
     pub main_sorts: Vec<bool>,
     /// By sort: whether something binds its names.
@@ -188,6 +192,21 @@ impl Plan {
             .map(|it| breadth(SortId(it as u32)))
             .max()
             .unwrap_or(0);
+        let consults = |body: &Body| {
+            let mut ops = body.guard.iter().chain(&body.goals).map(|it| &code.ops[it.op as usize]);
+            ops.any(|it| {
+                matches!(
+                    it,
+                    Op::Lookup
+                        | Op::Member
+                        | Op::Call(_)
+                        | Op::Update(_)
+                        | Op::Apply(_)
+                        | Op::Extract
+                        | Op::Nth
+                )
+            })
+        };
         let binds = |sort: usize| {
             grammar.productions.iter().flat_map(|it| &it.bindings).any(|it| it.sort.index() == sort)
         };
@@ -196,6 +215,8 @@ impl Plan {
             main_functions: (judgments..nodes).map(|it| role(it) == Role::Main).collect(),
             arity: arity.collect(),
             builds_value: builds_value(code),
+            looks_up: code.bodies.iter().map(consults).collect(),
+            bias: vec![super::learn::NEUTRAL; code.bodies.len()],
             main_sorts: (0..grammar.sorts.len())
                 .map(|it| breadth(SortId(it as u32)) * 5 >= widest * 3 && widest > 0)
                 .collect(),

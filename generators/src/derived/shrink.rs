@@ -384,12 +384,9 @@ impl<'a> Candidates<'a> {
             new[input] = self.blanked(&mut solver.heap, new[input], kinds[input]);
         }
         let variant = if let Edit::Least(variant) = edit { variant } else { 0 };
-        let bytes: Vec<u8> = (0..if variant == 0 { 0 } else { 256 })
-            .map(|it: u32| {
-                ((it + 7).wrapping_mul(u32::from(variant) * 2 + 1).wrapping_mul(0x9E37_79B9) >> 24) as u8
-            })
-            .collect();
-        let mut maker = Maker { solver, plan: self.plan, input: &mut Unstructured::new(&bytes) };
+        let bytes = super::learn::stream(variant.into(), if variant == 0 { 0 } else { 256 });
+        let choices = &mut Unstructured::new(&bytes);
+        let mut maker = Maker::new(solver, self.plan, choices);
         let new = match self.claim() {
             Some(claim) => {
                 let given: Vec<_> = new

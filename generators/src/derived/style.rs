@@ -19,6 +19,8 @@ pub(super) struct Style {
     pub finish_first: bool,
     /// The longest list that it makes up.
     pub longest: usize,
+    /// Whether it follows what the warm-up learnt. The others keep the whole language in reach.
+    pub learnt: bool,
     /// Mixed into each rule's number to give its weight.
     pub salt: u32,
 }
@@ -38,6 +40,7 @@ impl Style {
             sides_last: input.chance(50),
             finish_first: input.chance(50),
             longest: input.between(2, 3),
+            learnt: input.chance(70),
             salt: input.below(1 << 24) as u32,
         }
     }
@@ -52,6 +55,7 @@ impl Style {
             sides_last: true,
             finish_first: false,
             longest: 1,
+            learnt: false,
             salt: 0,
         }
     }

@@ -272,6 +272,16 @@ impl Deriver<'_, '_> {
     pub fn any_value(&mut self, unknown: Tm, size: i32) -> Option<Tm> {
         let kind = self.solver.heap.kind(unknown);
         let main = self.solver.heap.signature.sort(kind).is_some_and(|it| self.plan.main_sorts[it.index()]);
+        // A number that stands alone is tried against the others, and is not one of their row.
+        let alone = self.root != Tm::NONE
+            && !self.root.is_unknown()
+            && self.solver.heap.parts(self.root).contains(&unknown);
+        if alone
+            && matches!(self.solver.heap.signature.shape(kind), Some(SortKind::Int | SortKind::Nat))
+            && self.input.chance(70)
+        {
+            return Some(self.solver.heap.integer(self.input.below(self.last_number as usize + 4) as i64));
+        }
         let size = if main { size } else { size.min([1, 1, 1, 2, 3, 4][self.input.below(6)]) };
         self.of_kind(kind, size)
     }

@@ -23,13 +23,19 @@ pub(super) struct Mishap {
 }
 
 /// The text of a fault's file. With an `origin`, it replays from that.
-fn source(cases: &Cases, conditions: Conditions, origin: Option<Origin>, text: &str) -> String {
+fn source(
+    cases: &Cases,
+    conditions: Conditions,
+    origin: Option<Origin>,
+    claim: Option<String>,
+    text: &str,
+) -> String {
     let (info, rules) = (cases.subject.info(), cases.search.rules.clone());
     let expected = Expected::only(Outcome::Fault);
     Header {
         calculus: info.name.to_owned(),
         definition: info.provenance.clone(),
-        claim: None,
+        claim,
         rules,
         conditions,
         expected,
@@ -46,19 +52,21 @@ impl Mishap {
         let print = move || {
             trail::enter(Phase::Printing, || shared.name(number));
             let (case, made) = shared.made(number, &shared.subject.rules(&shared.active).quiet())?;
-            Some((case, shared.subject.engine().print(&made.program.ok()?), has_parser(&shared.subject)))
+            let (engine, program) = (shared.subject.engine(), made.program.ok()?);
+            Some((case, engine.print(&program), has_parser(&shared.subject), engine.claim_of(&program)))
         };
         let printed = match (kind, trail::fatal(|| cases.name(number))) {
             (_, Some(Phase::Generating | Phase::Printing)) => None,
             (FaultKind::Hang, _) => guard::within(cases.search.patience, print),
             _ => guard::catch(print).ok(),
         };
-        let shown =
-            printed.flatten().or_else(|| cases.case(number, spent).map(|case| (case, String::new(), false)));
-        let source = shown.as_ref().map_or(String::new(), |(case, text, parsed)| {
+        let shown = printed
+            .flatten()
+            .or_else(|| cases.case(number, spent).map(|case| (case, String::new(), false, None)));
+        let source = shown.as_ref().map_or(String::new(), |(case, text, parsed, claim)| {
             let timeout = (kind == FaultKind::Hang).then_some(cases.search.patience);
             let origin = (!parsed || kind == FaultKind::Replay).then(|| cases.origin(case));
-            source(cases, Conditions { timeout, ..cases.conditions(case) }, origin, text)
+            source(cases, Conditions { timeout, ..cases.conditions(case) }, origin, claim.clone(), text)
         });
         let fault = Fault { case: number, source, ..Fault::new(kind, place, message) };
         (fault, shown.map(|(case, ..)| case))
@@ -74,7 +82,12 @@ impl Mishap {
         let (subject, engine) = (&cases.subject, cases.subject.engine());
         let (text, rules, calm) = (engine.print(program), subject.rules(&cases.active), Pulse::default());
         let problem = || {
-            let again = match engine.parse(&format!("{}\n", text.trim_end_matches('\n')))? {
+            // A definition's case is a program or an instance of a claim, and only its header tells which.
+            let whole = match subject.info().provenance {
+                Some(_) => source(cases, conditions.clone(), None, engine.claim_of(program), &text),
+                None => format!("{}\n", text.trim_end_matches('\n')),
+            };
+            let again = match engine.parse(&whole)? {
                 Ok(again) => again,
                 Err(error) => return Some(format!("does not parse: {}", error.message(subject.catalogue()))),
             };
@@ -137,5 +150,5 @@ pub(super) fn minimise(cases: &Cases, fault: &Fault) -> Option<(String, String)>
         (best, message) = (program, said);
     }
     let origin = (!has_parser(&cases.subject)).then_some(origin);
-    Some((source(cases, conditions.clone(), origin, &engine.print(&best)), message))
+    Some((source(cases, conditions.clone(), origin, engine.claim_of(&best), &engine.print(&best)), message))
 }

@@ -1,0 +1,192 @@
+//! Choosing the rule that derives a goal.
+
+use smallvec::SmallVec;
+use soundstep_engine::code::{BodyId, Filter, Op, PremiseId};
+use soundstep_engine::heap::{Tm, deeper};
+use soundstep_engine::solve::{Item, Items};
+use soundstep_harness::Draw;
+
+use super::derive::{Deriver, Level, PATIENCE};
+use super::learn::NEUTRAL;
+use super::plan::Role;
+
+/// How far below size 0 a derivation may go to reach its leaves.
+const OVERSHOOT: i32 = -3;
+
+/// The goal that a rule is being chosen for.
+#[derive(Clone, Copy)]
+struct Wanted<'t> {
+    args: &'t [Tm],
+    /// The position of its subject. A call has none.
+    subject: Option<usize>,
+    main: bool,
+    /// Whether its subject has been given its shape already.
+    given: bool,
+}
+
+impl Deriver<'_, '_> {
+    /// Replaces a judgment or a call by the goals of some rule or clause, and establishes those.
+    pub fn expand(&mut self, at: usize, level: Level) -> bool {
+        let item = self.pending.remove(at).item;
+        let redex = level.size > 2 && self.input.chance(self.style.redexes);
+        redex && self.attempt(|it| it.make_redex(item) && it.apply_some(item, level, true))
+            || self.apply_some(item, level, false)
+    }
+
+    /// Makes a goal's unknown subject the left side of some step.
+    fn make_redex(&mut self, item: Item) -> bool {
+        let Op::Call(id) = self.solver.op(item.goal) else { return false };
+        let subject = self.solver.heap.parts(item.goal).get(self.solver.code.relation(*id).subject).copied();
+        let Some((&(body, redex), subject)) =
+            self.input.pick(&self.plan.redexes).zip(subject.filter(|it| it.is_unknown()))
+        else {
+            return false;
+        };
+        let base = self.solver.heap.frame(&self.solver.code.body(body).cells);
+        let redex = self.solver.build(redex, base);
+        self.solver.heap.unify(subject, redex)
+    }
+
+    fn apply_some(&mut self, item: Item, level: Level, redex: bool) -> bool {
+        let (code, args) = (self.solver.code, self.solver.heap.parts(item.goal));
+        let (bodies, subject, main): (SmallVec<[BodyId; 24]>, _, _) = match *self.solver.op(item.goal) {
+            Op::Call(id) => {
+                let relation = code.relation(id);
+                let subject = Some(relation.subject).filter(|&it| it < args.len());
+                (
+                    relation.written.iter().map(|it| it.body).collect(),
+                    subject,
+                    self.plan.roles[id.0 as usize] == Role::Main,
+                )
+            }
+            Op::Apply(function) => (
+                code.functions[function as usize].clauses.iter().copied().collect(),
+                None,
+                self.plan.main_functions[function as usize],
+            ),
+            _ => return false,
+        };
+        let wanted =
+            Wanted { args: &args, subject, main, given: subject.is_some_and(|it| !args[it].is_unknown()) };
+        let fitting = bodies.into_iter().filter(|&it| self.solver.may_enter(code.body(it), &args));
+        let mut options: SmallVec<[(BodyId, u32); 24]> =
+            fitting.map(|it| (it, self.weight(it, level, wanted))).collect();
+        let mut tries = if level.size > 0 { 4 } else { 3 };
+        while let Some(body) = self.input.weighted(&options).filter(|_| tries > 0 && self.budget > 0) {
+            options.retain(|it| it.0 != body);
+            // Taking a known term or type apart ends by itself, so it need not run the size down.
+            let ends = !redex && self.takes_apart(body, wanted, wanted.given);
+            let inner = Level {
+                size: if ends && wanted.given {
+                    level.size.max(1)
+                } else if ends {
+                    (level.size - 1).max(level.size.min(0))
+                } else {
+                    level.size - 1
+                },
+                ..level
+            };
+            // A rule that goes nowhere must leave enough for the others.
+            let around = self.solver.heap.name_bits(item.goal).count_ones();
+            let kept = if ends || !main {
+                0
+            } else {
+                self.budget.saturating_sub(60 + 10 * around + 30 * level.size.max(0) as u32)
+            };
+            self.budget -= kept;
+            let applied = self.attempt(|deriver| {
+                let mut made = Items::new();
+                if !deriver.apply(body, wanted, item, &mut made) {
+                    return false;
+                }
+                deriver.insert(deriver.pending.len(), made, level.depth);
+                deriver.used.push(body);
+                if !deriver.propagate() {
+                    return false;
+                }
+                tries -= usize::from(deriver.plan.arity[body.0 as usize] > 0 || !main);
+                deeper(|| deriver.establish(inner, &mut { PATIENCE }))
+            });
+            self.budget += kept;
+            if applied {
+                return true;
+            }
+        }
+        self.blame = if item.premise == PremiseId::NONE { self.blame } else { item.premise };
+        false
+    }
+
+    /// Whether the rule's conclusion has a constructor where the goal has one: in its subject, or else elsewhere.
+    fn takes_apart(&self, body: BodyId, wanted: Wanted<'_>, subject: bool) -> bool {
+        let mut heads =
+            self.solver.code.body(body).filters.iter().filter(|it| matches!(it.1, Filter::Head(_)));
+        heads.any(|&(at, _)| {
+            let there =
+                if subject { Some(at) == wanted.subject } else { wanted.subject.is_none_or(|it| at > it) };
+            there && !wanted.args[at].is_unknown() && !self.solver.heap.kids(wanted.args[at]).is_empty()
+        })
+    }
+
+    fn apply(&mut self, id: BodyId, wanted: Wanted<'_>, item: Item, made: &mut Items) -> bool {
+        let (body, base, args) = (self.solver.code.body(id), self.solver.heap.frame(&[]), wanted.args);
+        let result = |deriver: &mut Self, gives| {
+            let value = deriver.solver.build(gives, base);
+            args.last().is_some_and(|&it| deriver.solver.heap.unify(it, value))
+        };
+        self.unfold(id, args, wanted.subject.map(|it| args[it]), item, made)
+            && body.gives.as_ref().is_none_or(|gives| result(self, gives))
+    }
+
+    fn weight(&self, body: BodyId, level: Level, wanted: Wanted<'_>) -> u32 {
+        let code = self.solver.code;
+        let ops =
+            || code.body(body).guard.iter().chain(&code.body(body).goals).map(|it| &code.ops[it.op as usize]);
+        let recurs = |op: &&Op| {
+            matches!(op, Op::Call(_) | Op::Each(..)) || wanted.subject.is_none() && matches!(op, Op::Apply(_))
+        };
+        let arity = if wanted.main {
+            u32::from(self.plan.arity[body.0 as usize])
+        } else {
+            ops().filter(recurs).count() as u32
+        };
+        // A leaf that looks something up uses what the case has bound.
+        let looks_up = wanted.main && arity == 0 && self.plan.looks_up[body.0 as usize];
+        let by_size = match (arity, level.size) {
+            (_, ..OVERSHOOT) if arity > 0 && !self.takes_apart(body, wanted, wanted.given) => 0,
+            _ if wanted.given => {
+                if self.takes_apart(body, wanted, true) || arity == 0 {
+                    64
+                } else {
+                    24 / arity
+                }
+            }
+            (0, ..=1) => 1024,
+            (0, 2 | 3) => 64,
+            (0, _) => {
+                if wanted.main {
+                    1
+                } else {
+                    64
+                }
+            }
+            (_, ..=1) if self.takes_apart(body, wanted, false) => 512,
+            (_, ..=1) => (8 / (arity * arity)).max(1),
+            (1, _) => 64,
+            _ => {
+                if level.size > 3 {
+                    128
+                } else {
+                    32
+                }
+            }
+        };
+        let idle =
+            self.plan.builds_value[body.0 as usize] && level.outermost && level.size > 3 && !wanted.given;
+        let bias = if self.style.learnt { self.plan.bias[body.0 as usize] } else { NEUTRAL };
+        (by_size * self.style.weight(body.0) * bias * if looks_up { 4 } else { 1 }).div_ceil(if idle {
+            24 * 4
+        } else {
+            4
+        })
+    }
+}

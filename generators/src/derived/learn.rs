@@ -1,0 +1,83 @@
+//! A short warm-up that learns which rules make programs run for long, and which are seldom reached.
+//!
+//! Its choices come from a fixed stream, so every shard and every resume learns the same.
+
+use arbitrary::Unstructured;
+use soundstep_engine::heap::{Kind, Tm};
+use soundstep_engine::solve::Solver;
+
+use super::cases::Maker;
+use super::plan::Plan;
+use super::style::Style;
+
+const ROUNDS: usize = 3;
+const CASES: usize = 24;
+/// The size of the warm-up's programs, and the most steps that count.
+const SIZE: usize = 20;
+/// The bias that changes nothing.
+pub(super) const NEUTRAL: u32 = 16;
+
+/// Bytes that depend on nothing but the seed.
+pub(super) fn stream(seed: u64, length: usize) -> Vec<u8> {
+    let mut state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) | 1;
+    let next = |_| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 56) as u8
+    };
+    (0..length).map(next).collect()
+}
+
+/// How many steps a program takes, counting a step by a new rule twice.
+fn merit(solver: &mut Solver, program: Tm) -> usize {
+    let Some(machine) = &solver.code.machine else { return 0 };
+    let Ok(mut configuration) = solver.start(machine, program, false) else { return 0 };
+    let mut rules = Vec::new();
+    while rules.len() < SIZE
+        && solver.heap.size(configuration) < 2_000
+        && solver.ending(machine, configuration).is_err()
+    {
+        let Some(&(next, rule)) = solver.steps(machine, configuration).next.first() else { break };
+        rules.push(rule);
+        configuration = next;
+    }
+    let steps = rules.len();
+    rules.sort_unstable();
+    rules.dedup();
+    // A loop takes many steps, but shows little after its first turn.
+    (if steps == SIZE { SIZE / 3 } else { steps }) + rules.len()
+}
+
+/// Sets the plan's bias for each rule.
+pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) {
+    for round in 0..ROUNDS {
+        let mut cases = Vec::new();
+        for case in 0..CASES {
+            let bytes = stream((round * CASES + case) as u64 + 1, 2048);
+            let input = &mut Unstructured::new(&bytes);
+            solver.reset();
+            solver.effort = 2_000;
+            let style = Style { size: SIZE as i32, learnt: true, ..Style::draw(input, SIZE) };
+            let (unknown, mut maker) = (solver.heap.fresh(Kind::ANY), Maker::new(solver, plan, input));
+            if let Ok(program) = maker.program(unknown, style) {
+                let used = maker.used;
+                cases.push((merit(solver, program), used));
+            }
+        }
+        cases.sort_by_key(|it| std::cmp::Reverse(it.0));
+        // Where all run alike, as under a big step, there is nothing to learn.
+        if cases.first().zip(cases.last()).is_none_or(|(best, worst)| best.0 <= worst.0 + 2) {
+            return;
+        }
+        let (best, rest) = cases.split_at(cases.len().div_ceil(3));
+        for (body, bias) in plan.bias.iter_mut().enumerate() {
+            // Each share gets a little, so that a rule that was seldom used is not judged by that.
+            let share = |cases: &[(usize, Vec<_>)]| {
+                let used = || cases.iter().flat_map(|it| &it.1);
+                1000 * used().filter(|it: &&soundstep_engine::code::BodyId| it.0 as usize == body).count()
+                    / used().count().max(1)
+                    + 20
+            };
+            *bias = (*bias as usize * share(best) / share(rest)).clamp(2, 3 * NEUTRAL as usize) as u32;
+        }
+    }
+}
