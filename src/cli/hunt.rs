@@ -116,7 +116,15 @@ impl Args {
         let plan = out.filter(|_| unnamed).and_then(|out| Results::read(out).ok()).unwrap_or_default().plan();
         let planned: Vec<_> =
             context.subjects.iter().filter(|it| plan.task(Work::Hunt, it.info().name).is_some()).collect();
-        if planned.is_empty() { self.flags.subjects(context, self.name.as_deref()) } else { Ok(planned) }
+        if !planned.is_empty() {
+            return Ok(planned);
+        }
+        // A hunt of the default calculus would put its own verdict in the place of the plan's.
+        if let Some(task) = plan.tasks.iter().find(|it| it.work == Work::Hunt) {
+            let why = "which this build lacks; if it is a definition, name its file";
+            return Err(Error::new(format!("the folder's plan hunts `{}`, {why}", task.calculus)));
+        }
+        self.flags.subjects(context, self.name.as_deref())
     }
 
     /// The plan of these tasks. A resume of part of a plan keeps the rest of it.

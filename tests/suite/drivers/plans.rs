@@ -14,6 +14,7 @@ fn a_resume_finishes_every_calculus_of_the_plan() {
     let seed = checkpoint(&scratch, "soundstep-out/hunt-slow.json", |it| cases(it) > 0)["seed"].clone();
     drop(running);
     scratch.toys("report").says("Planned and not done: the hunt of thorough").says("or was killed");
+    scratch.toys("@toy hunt --resume").exits(2).says("hunts `slow`, which this build lacks");
     scratch.toys("hunt thorough --resume --fuel 9").exits(2).says("different settings");
     let [first, second] = [0, 1].map(|_| scratch.toys("hunt --resume --format json").exits(0).objects());
     for (hunt, name) in first.iter().zip(["slow", "thorough"]) {
