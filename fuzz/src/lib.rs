@@ -3,5 +3,31 @@
 #[path = "../../src/calculi.rs"]
 mod calculi;
 
-pub use calculi::calculi;
+use soundstep_engine::defined::Defined;
+use soundstep_generators::derived::Derived;
+use soundstep_harness::Subject;
+use soundstep_harness::fuzz::env;
 pub use soundstep_harness::fuzz::{Target, probe};
+use soundstep_invariants::definition::Claims;
+use soundstep_notation::Definition;
+
+/// The definition file that the environment names, or else the built-in calculi.
+pub fn calculi() -> Vec<Subject> {
+    let Some(path) = var(env::DEFINITION) else { return calculi::calculi() };
+    let defined = load(&path).unwrap_or_else(|why| {
+        eprintln!("error: {why}");
+        std::process::exit(2)
+    });
+    vec![Subject::new(defined, Claims(defined), Derived::new(defined))]
+}
+
+fn var(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|it| !it.is_empty())
+}
+
+fn load(path: &str) -> Result<Defined, String> {
+    let definition = Definition::load(path.as_ref()).map_err(|it| it.to_string())?;
+    let name = var(env::CALCULUS).unwrap_or_else(|| definition.name().to_owned());
+    let defined = Defined::new(definition, &name)?;
+    var(env::CLAIM).map_or(Ok(defined), |claim| defined.only(&claim))
+}

@@ -37,12 +37,15 @@ pub struct Info {
 }
 
 /// A definition file, as a finding records it.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Provenance {
     /// Its path, from the working folder if it lies inside that.
     pub path: String,
     /// A hash of it and of the files that it extends.
     pub hash: String,
+    /// The one claim that was tested, if the others were left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub only: Option<String>,
 }
 
 impl Info {
@@ -60,6 +63,14 @@ impl Info {
             fingerprint,
             provenance,
         }
+    }
+
+    /// The words by which a command names it.
+    #[doc(hidden)]
+    pub fn arguments(&self) -> Vec<String> {
+        let Some(Provenance { path, only, .. }) = &self.provenance else { return vec![self.name.to_owned()] };
+        let path = if path.starts_with('-') { format!("./{path}") } else { path.clone() };
+        [path].into_iter().chain(only.iter().flat_map(|it| ["--claim".to_owned(), it.clone()])).collect()
     }
 }
 

@@ -4,8 +4,6 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use rayon::prelude::*;
-
 use crate::guard::{self, PATIENCE, Pulse};
 use crate::header::{Expected, Header, HeaderError};
 use crate::outcome::Ground;
@@ -174,15 +172,17 @@ pub struct Overrides {
     pub settings: Vec<(String, String)>,
 }
 
-/// Replays each file, on the threads of the current `rayon` pool.
-pub fn replay(subjects: &[Subject], files: &[PathBuf], overrides: &Overrides) -> Vec<ReplayRow> {
-    files.par_iter().map(|file| replay_one(subjects, file, overrides)).collect()
-}
-
-fn replay_one(subjects: &[Subject], file: &Path, overrides: &Overrides) -> ReplayRow {
+/// Replays one file, on this thread.
+pub fn replay_one(subjects: &[Subject], file: &Path, overrides: &Overrides) -> ReplayRow {
     let (calculus, expected) = Default::default();
-    let mut row =
-        ReplayRow { file: file.into(), calculus, status: Verdict::Unreadable, expected, actual: "".into() };
+    let mut row = ReplayRow {
+        file: file.into(),
+        calculus,
+        status: Verdict::Unreadable,
+        expected,
+        actual: "".into(),
+        edited: false,
+    };
     let mut compare = || -> Result<_, EntryError> {
         let mut entry = Entry::read(file)?;
         let header = entry.header.as_mut().ok_or(EntryError::NoHeader)?;
@@ -194,6 +194,8 @@ fn replay_one(subjects: &[Subject], file: &Path, overrides: &Overrides) -> Repla
         let Some(subject) = subjects.iter().find(|it| it.info().name == row.calculus) else {
             return Ok((Verdict::Skipped, format!("this build has no calculus `{}`", row.calculus)));
         };
+        let hashes = header.definition.as_ref().zip(subject.info().provenance.as_ref());
+        row.edited = hashes.is_some_and(|(then, now)| then.hash != now.hash);
         let (subject, is_fault) = (subject.clone(), expected.outcome == Outcome::Fault);
         let name = || format!("{file:?}");
         if trail::fatal(name).is_some() {
@@ -257,14 +259,18 @@ fn bug(header: &Header) -> Option<(String, Bug)> {
 }
 
 impl Corpus {
-    /// The corpus at `path`, which need not exist yet.
-    pub fn open(subjects: &[Subject], path: &Path) -> Result<Self, FolderError> {
+    /// The corpus at `path`, which need not exist yet. `replay` gives the status of one of its entries.
+    pub fn open(
+        subjects: &[Subject],
+        path: &Path,
+        replay: impl Fn(&Path) -> Verdict,
+    ) -> Result<Self, FolderError> {
         let files =
             entries(subjects, path).map_err(|error| FolderError::Read { path: path.into(), error })?;
         let mut known = BTreeSet::new();
         for file in files {
             // An entry that no longer fails must not keep out a new program for its cause.
-            if replay_one(subjects, &file, &Overrides::default()).status == Verdict::StillFailing {
+            if replay(&file) == Verdict::StillFailing {
                 known.extend(Entry::read(&file).ok().and_then(|entry| bug(&entry.header?)));
             }
         }

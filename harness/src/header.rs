@@ -220,6 +220,7 @@ impl Fields {
             "calculus" => self.calculus = Some(value),
             "definition" => self.definition.get_or_insert_default().path = value,
             "hash" => self.definition.get_or_insert_default().hash = value,
+            "only" => self.definition.get_or_insert_default().only = Some(value),
             "claim" => self.claim = Some(value),
             "fuel" => self.conditions.fuel = value.parse().ok()?,
             "checks" => self.conditions.checks = *Checks::ALL.iter().find(|it| it.name() == value)?,
@@ -312,9 +313,10 @@ impl fmt::Display for Header {
         let Self { conditions, expected, .. } = self;
         write!(f, "{MARK}{VERSION}")?;
         field(f, "calculus", &self.calculus)?;
-        if let Some(Provenance { path, hash }) = &self.definition {
+        if let Some(Provenance { path, hash, only }) = &self.definition {
             field(f, "definition", path)?;
             field(f, "hash", hash)?;
+            only.iter().filter(|_| *only != self.claim).try_for_each(|only| field(f, "only", only))?;
         }
         self.claim.iter().try_for_each(|claim| field(f, "claim", claim))?;
         switches(f, "", &self.rules)?;
@@ -367,7 +369,7 @@ mod tests {
 
     #[test]
     fn every_field_is_read_back() {
-        let line = "soundstep/1 calculus=c definition=a%20b/c.calculus hash=1f claim=k \
+        let line = "soundstep/1 calculus=c definition=a%20b/c.calculus hash=1f only=j claim=k \
             erratum=a erratum=b mutant=R.p set.solver=z3 fuel=9 checks=full lemmas \
             past=q past=r timeout=1s500ms choices=1,0,2 expect=violation property=p rule=If%20True premise=100%25 error=E input=near-miss:00ff \
             oracle.rules=repaired shrinks=4,0 tidy=1";

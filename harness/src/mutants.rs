@@ -19,7 +19,8 @@ pub fn mutants(
     let (catalogue, calculus) = (subject.catalogue(), subject.info().name);
     let only = search.rules.resolve(catalogue)?.mutant;
     let chosen: Vec<_> = catalogue.mutants().filter(|&it| only.is_none_or(|only| only == it)).collect();
-    let mut words = vec![search.program.clone(), "mutants".to_owned(), calculus.to_owned()];
+    let mut words = vec![search.program.clone(), "mutants".to_owned()];
+    words.extend(subject.info().arguments());
     words.extend(search.flags().into_iter().chain(["--seed".to_owned(), search.seed.to_string()]));
     words.extend(search.budget.cases.iter().flat_map(|it| ["--cases-each".to_owned(), it.to_string()]));
     words.extend(
@@ -73,9 +74,18 @@ fn row(
     let rules = RuleNames { mutant: Some(id.clone()), ..search.rules.clone() };
     let budget = mutant.harmless().and(search.harmless).unwrap_or(search.budget);
     let search = Search { rules, budget, until: Until::Kill, ..search.clone() };
-    let hunt = search::hunt(subject, &search, &Surroundings { folder: None, ..*around })?;
+    let (derived, about) =
+        (subject.info().provenance.is_some(), Item::from(mutant).named().about().to_owned());
+    let hunt = match search::hunt(subject, &search, &Surroundings { folder: None, ..*around }) {
+        Err(SearchError::NotReady(why)) if derived => {
+            let set_aside = Some(format!("the rules cannot run: {why}"));
+            return Ok(Some(MutantRow { mutant: id, about, set_aside, ..MutantRow::default() }));
+        }
+        hunt => hunt?,
+    };
     undeclared.extend(hunt.undeclared.iter().cloned());
-    let hint = hint(&hunt, &id);
+    let set_aside = untested(&hunt).filter(|_| derived && mutant.harmless().is_none());
+    let hint = if derived { Some(news(&hunt, mutant, &id)) } else { hint(&hunt, &id).map(str::to_owned) };
     let (kills, others): (Vec<_>, Vec<_>) = hunt.findings.into_iter().partition(|it| it.mutant.is_some());
     let kill = kills.into_iter().next();
     let signalled = hunt.status == Status::Interrupted && around.interrupt.is_some_and(|it| it.load(Relaxed));
@@ -83,11 +93,12 @@ fn row(
         return Ok(None);
     }
     Ok(Some(MutantRow {
-        hint: hint.filter(|_| kill.is_none() && mutant.harmless().is_none()).map(str::to_owned),
+        hint: hint.filter(|_| kill.is_none() && mutant.harmless().is_none() && set_aside.is_none()),
+        set_aside,
         killed: kill.is_some(),
         seconds: hunt.seconds,
         cases: hunt.cases,
-        about: Item::from(mutant).named().about().to_owned(),
+        about,
         harmless: mutant.harmless().map(str::to_owned),
         property: kill.as_ref().map(|it| it.cause.property.clone()),
         file: None,
@@ -96,6 +107,33 @@ fn row(
         faults: hunt.faults,
         mutant: id,
     }))
+}
+
+/// Why no case came to a verdict, if the rules are the cause of that.
+fn untested(hunt: &Hunt) -> Option<String> {
+    if hunt.tested() > 0 || !hunt.faults.is_empty() || !hunt.findings.is_empty() {
+        return None;
+    }
+    let (reasons, what) = match hunt.undecided.is_empty() {
+        true => (&hunt.discards, "no case was accepted"),
+        false => (&hunt.undecided, "every case that was accepted is undecided"),
+    };
+    reasons.iter().max_by_key(|it| it.1).map(|(reason, _)| format!("{what}; most often, {reason}"))
+}
+
+/// What it says about a definition that this mutant of it survived.
+fn news(hunt: &Hunt, mutant: Mutant, id: &str) -> String {
+    let (news, remedy) = match Item::from(mutant) {
+        Item::Premise(_) => {
+            ("no tested theorem needs this premise", "`@harmless \"why\"` after it".to_owned())
+        }
+        _ => ("no tested theorem notices this change", format!("`harmless {id} \"why\"`")),
+    };
+    let undecided = match hunt.undecided.values().sum() {
+        0 => String::new(),
+        cases => format!(", with {} undecided", crate::words::count(cases, "case")),
+    };
+    format!("{news}{undecided}; if that is as it should be, {remedy} settles it")
 }
 
 /// Why dropping the premise `id` may have changed nothing in this hunt.

@@ -20,8 +20,13 @@ impl Program {
         Self(Rc::new(program))
     }
 
+    /// The program itself, if it has this type.
+    pub fn get<P: 'static>(&self) -> Option<&P> {
+        self.0.downcast_ref()
+    }
+
     fn of<P: 'static>(&self) -> &P {
-        self.0.downcast_ref().expect("a program goes back only to the subject that made it")
+        self.get().expect("a program goes back only to the subject that made it")
     }
 }
 

@@ -141,8 +141,8 @@ impl Definition {
         &self.checked.variations
     }
 
-    /// The id and the reason of each `harmless` item.
-    pub fn harmless(&self) -> &[(String, String)] {
+    /// The id, the reason and the place of the id, for each `harmless` item.
+    pub fn harmless(&self) -> &[(String, String, Place)] {
         &self.checked.harmless
     }
 

@@ -115,6 +115,9 @@ fn mutant(row: &MutantRow, survivors_fail: bool) -> TestCase {
         (true, Some(_)) => {
             error("killed, though declared harmless", row.source.as_deref().unwrap_or_default())
         }
+        (false, None) if row.set_aside.is_some() => {
+            skipped(&format!("set aside: {}", row.set_aside.as_deref().unwrap_or_default()))
+        }
         (false, None) if survivors_fail => failure(&survived, &row.about),
         (false, None) => skipped(&survived),
         (false, Some(why)) => skipped(&format!("harmless: {why}")),

@@ -24,12 +24,14 @@ impl Args {
             ids.dedup();
             move |flag: clap::Arg| flag.value_parser(PossibleValuesParser::new(ids))
         };
-        let names = context.subjects.iter().map(|it| it.info().name).chain(["all"]);
+        let built_in = context.subjects.iter().map(|it| it.info().name);
+        let names = built_in.clone().chain(["all"]);
         let calculus = |flag: clap::Arg| match flag.get_value_names().is_some_and(|it| it == ["CALCULUS"]) {
             true => flag.value_parser(PossibleValuesParser::new(names.clone())),
             false => flag,
         };
         let mut grammar = grammar(&context.subjects, &context.program)
+            .mut_arg("calculus", |flag| flag.value_parser(PossibleValuesParser::new(built_in.clone())))
             .mut_arg("erratum", offer(|all| all.errata().map(|it| all.id(it)).collect()))
             .mut_arg("mutant", offer(|all| all.mutants().map(|it| all.id(it)).collect()))
             .mut_subcommands(|command| command.mut_args(calculus));

@@ -1,14 +1,16 @@
 //! What every command is given: the calculi, and the options common to all.
 
+use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use soundstep_harness::Subject;
 use soundstep_harness::results::{RuleNames, UnknownSwitch};
+use soundstep_harness::search::shell_command;
 
 use super::Error;
-use super::loaded::{Shelf, is_definition};
+use super::loaded::Shelf;
 
 pub const HEADING: &str = "Calculus and rules";
 
@@ -33,7 +35,7 @@ pub struct Common {
     /// Drop this premise, or plant this slip
     #[arg(long, global = true, value_name = "ID")]
     mutant: Option<String>,
-    /// Test only this claim of a definition; a file then lists values for its metavariables
+    /// Test only this claim of a definition; a file with no header then lists values for its metavariables
     #[arg(long, global = true, value_name = "NAME")]
     pub claim: Option<String>,
 }
@@ -67,18 +69,23 @@ impl Context {
         }
     }
 
+    /// A context that reads each definition again, and in which `interrupt` stands for a signal.
+    pub fn afresh(&self, interrupt: Arc<AtomicBool>) -> Self {
+        let (subjects, settings) = (self.subjects.clone(), self.given_settings.clone());
+        let fresh = Self::new(subjects, self.common.clone(), settings, self.program.clone());
+        Self { interrupt: interrupt.into(), ..fresh }
+    }
+
     /// The calculus of this name, or the default.
     pub fn subject(&self, name: Option<&str>) -> Result<&Subject, Error> {
-        if let Some(path) = name.map(std::path::Path::new).filter(|it| is_definition(it)) {
-            return Ok(&self.load(path)?.subject);
+        match name {
+            Some(name) => self
+                .named(name, Path::new(""), self.common.claim.as_deref())?
+                .ok_or_else(|| self.lacking(name)),
+            None => self.claimless(self.subjects.first().ok_or_else(|| {
+                Error::new("this build has no calculus; name a definition file, as with --calculus PATH")
+            })?),
         }
-        self.subjects.iter().find(|it| name.is_none_or(|name| it.info().name == name)).ok_or_else(|| {
-            let names: Vec<_> = self.subjects.iter().map(|it| it.info().name).collect();
-            Error::new(match name {
-                Some(name) => format!("there is no calculus `{name}`; this build has {}", names.join(", ")),
-                None => "this build has no calculus".to_owned(),
-            })
-        })
     }
 
     /// The calculi that a command's argument or `--calculus` names. `all` is each that has the
@@ -91,6 +98,7 @@ impl Context {
         if name != Some("all") {
             return Ok(vec![self.subject(name.or(flag))?]);
         }
+        self.subject(None)?;
         let able: Vec<_> = self.subjects.iter().filter(|it| self.rules(it).is_ok()).collect();
         if able.is_empty() { self.rules(self.subject(None)?).map(|_| able) } else { Ok(able) }
     }
@@ -127,7 +135,13 @@ impl Context {
             (Some(owner), _) => format!("it belongs to {}", owner.info().name),
             (None, UnknownSwitch::Erratum(_)) if errata.is_empty() => "it has none".to_owned(),
             (None, UnknownSwitch::Erratum(_)) => format!("its errata are {}", errata.join(", ")),
-            (None, UnknownSwitch::Mutant(_)) => format!("`{} rules {name}` lists its mutants", self.program),
+            (None, UnknownSwitch::Mutant(_)) => {
+                let words = [self.program.clone(), "rules".to_owned()];
+                format!(
+                    "`{}` lists its mutants",
+                    shell_command(words.into_iter().chain(subject.info().arguments()))
+                )
+            }
         };
         Error::new(format!("{unknown} in {name}; {hint}"))
     }

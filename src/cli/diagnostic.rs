@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
-use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
+use miette::{MietteError, MietteSpanContents, Severity, SourceCode, SourceSpan, SpanContents};
 use soundstep_harness::Span;
 
 use super::output::{coloured, printable};
@@ -89,13 +89,31 @@ impl SourceCode for WholeLines {
 
 /// Prints `message` on standard error, with the labelled places in `text`, the file called `name`.
 pub fn show(name: &str, text: &str, message: &str, labels: &[(Span, String)], help: Option<String>) {
+    print(Severity::Error, name, text, message, labels, help);
+}
+
+/// The same, for what is allowed but looks like a slip.
+pub fn warn(name: &str, text: &str, message: &str, labels: &[(Span, String)], help: Option<String>) {
+    print(Severity::Warning, name, text, &format!("warning: {message}"), labels, help);
+}
+
+fn print(
+    severity: Severity,
+    name: &str,
+    text: &str,
+    message: &str,
+    labels: &[(Span, String)],
+    help: Option<String>,
+) {
     let placed: Vec<_> = labels.iter().filter(|(span, _)| *span != Span::NONE).take(MOST_LABELS).collect();
     let (kept, marks) = excerpt(text, &placed);
     let mut message = if placed.is_empty() { format!("{name}: {message}") } else { message.to_owned() };
     for (_, label) in labels.iter().filter(|(span, label)| *span == Span::NONE && !label.is_empty()) {
         message += &format!("\n{label}");
     }
-    let diagnostic = MietteDiagnostic { help, ..MietteDiagnostic::new(brief(&message)).with_labels(marks) };
+    let (help, severity) = (help.as_deref().map(brief), Some(severity));
+    let diagnostic =
+        MietteDiagnostic { help, severity, ..MietteDiagnostic::new(brief(&message)).with_labels(marks) };
     let report =
         Report::new(diagnostic).with_source_code(NamedSource::new(printable(name), WholeLines(kept)));
     let theme = if coloured() { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };

@@ -5,6 +5,8 @@ use std::fmt;
 use soundstep_harness::results::Outcome;
 use soundstep_harness::verdict::Verdict;
 
+use super::loaded::Broken;
+
 /// The exit code. Where several apply, the greatest in this order is given.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
@@ -54,15 +56,26 @@ impl From<Outcome> for Exit {
 
 /// Why a command could not do its job. Any error converts to it, and it exits with [`Exit::Trouble`].
 #[derive(Debug)]
-pub struct Error(String);
+pub struct Error(String, Option<Box<Broken>>);
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self(message.into())
+        Self(message.into(), None)
+    }
+
+    /// The error of a definition that has mistakes.
+    pub fn of_definition(broken: Broken) -> Self {
+        Self(broken.to_string(), Some(Box::new(broken)))
+    }
+
+    /// The mistakes in a definition, if those are what it is about.
+    pub fn into_broken(self) -> Result<Broken, Self> {
+        self.1.map(|it| *it).ok_or(Self(self.0, None))
     }
 
     /// Prints it.
     pub fn report(self) -> Exit {
+        self.1.iter().for_each(|it| it.show());
         note!("error: {}", super::output::printable(&self.0));
         Exit::Trouble
     }
@@ -76,6 +89,6 @@ impl fmt::Display for Error {
 
 impl<E: std::error::Error> From<E> for Error {
     fn from(error: E) -> Self {
-        Self(error.to_string())
+        Self::new(error.to_string())
     }
 }

@@ -85,7 +85,9 @@ impl Args {
         };
         let violations = found.violations().filter(|_| !self.untyped);
         let mut findings: Vec<_> = violations.filter_map(|(_, ran)| finding(&input, ran)).collect();
-        let saved = folder.iter().try_for_each(|folder| save(&input, folder, &mut findings));
+        let saved = folder.iter().try_for_each(|folder| {
+            save(&input, folder, &mut findings).and(super::copies::keep(context, folder))
+        });
         match self.format {
             Format::Text => print(&input, &found, &findings),
             Format::Json => output::json(&object(&input, &found, &findings))?,

@@ -13,16 +13,17 @@ use soundstep_harness::verdict::Verdict;
 use super::flags::{self, DEFAULT_OUT, Format, SearchFlags};
 use super::output::Progress;
 use super::session::{self, Session};
-use super::{Context, Error, Exit, output, summary};
+use super::{Context, Error, Exit, output, saves, summary};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
 /// Search for programs that break the theorems
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(after_help = "Examples:\n  soundstep hunt all --time 1m\n  \
-    soundstep hunt --rules published --seed 1 --cases 100000 --out results")]
+    soundstep hunt --rules published --seed 1 --cases 100000 --out results\n  \
+    soundstep hunt refs.calculus --watch")]
 pub struct Args {
-    /// A calculus, or all [default: the first]
+    /// A calculus, a definition file, or all [default: the first]
     #[arg(value_name = "CALCULUS")]
     name: Option<String>,
     /// Stop after this many cases of each calculus, counting those of every shard
@@ -46,6 +47,9 @@ pub struct Args {
     /// Check the flags and record the plan, but run no case
     #[arg(long)]
     plan_only: bool,
+    /// Hunt again at each save of a definition file, and try the last findings first
+    #[arg(long, conflicts_with_all = ["resume", "finish", "shard", "plan_only"])]
+    watch: bool,
     /// Exit 2 if the verdict has any reservation
     #[arg(long)]
     strict: bool,
@@ -67,6 +71,10 @@ struct Leg<'c> {
 
 impl Args {
     pub fn run(mut self, context: &Context) -> Result<Exit, Error> {
+        if std::mem::take(&mut self.watch) {
+            let out = self.flags.out.as_deref().unwrap_or(Path::new(DEFAULT_OUT));
+            return saves::watch(context, self.name.as_deref(), out, |round| self.clone().run(round));
+        }
         self.resume |= self.finish;
         let out = self.flags.out.as_deref().or(self.resume.then_some(Path::new(DEFAULT_OUT)));
         let subjects = self.subjects(context, out)?;
@@ -114,8 +122,15 @@ impl Args {
     fn subjects<'c>(&self, context: &'c Context, out: Option<&Path>) -> Result<Vec<&'c Subject>, Error> {
         let unnamed = self.resume && self.name.is_none() && context.common.calculus.is_none();
         let plan = out.filter(|_| unnamed).and_then(|out| Results::read(out).ok()).unwrap_or_default().plan();
-        let planned: Vec<_> =
+        let mut planned: Vec<_> =
             context.subjects.iter().filter(|it| plan.task(Work::Hunt, it.info().name).is_some()).collect();
+        let hunts = plan.tasks.iter().filter(|it| it.work == Work::Hunt);
+        for (recorded, out) in hunts.filter_map(|it| it.definition.as_ref().zip(out)) {
+            let subject = &context.live(recorded, out)?.subject;
+            if planned.iter().all(|it| it.info().name != subject.info().name) {
+                planned.push(subject);
+            }
+        }
         if !planned.is_empty() {
             return Ok(planned);
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use soundstep_harness::corpus::{self, Entry};
+use soundstep_harness::corpus::Entry;
 use soundstep_harness::guard::Pulse;
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::results::{Cause, Outcome, RuleNames};
@@ -16,6 +16,7 @@ use soundstep_harness::trial::{Conditions, Failure, Lab};
 use soundstep_harness::{Checks, Judgment, Rejection, Rules, Run, Stop, Subject};
 
 use super::flags::{self, Format};
+use super::loaded::is_definition;
 use super::{Context, Error, Exit, diagnostic, output};
 
 /// How far past its failure a program is followed under other rules.
@@ -72,15 +73,26 @@ impl<'c> Input<'c> {
         let name =
             if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() };
         let unreadable = |error: &dyn std::fmt::Display| Error::new(format!("cannot read {name}: {error}"));
+        if is_definition(path) {
+            return Err(Error::new(format!(
+                "{name} is a definition, and this command takes a program; `check` and `hunt` take a definition"
+            )));
+        }
         let source = Source::read(path).map_err(|it| unreadable(&it))?;
         if let Some(encoding) = source.guessed {
             note!("note: {} is not UTF-8, so it was read as {encoding}", output::printable(&name));
         }
         let entry = Entry::new(source.text).map_err(|it| unreadable(&it))?;
         let header = entry.header.as_ref();
-        let named = context.common.calculus.as_deref().or(header.map(|it| &*it.calculus));
-        let named = named.or(corpus::by_extension(&context.subjects, path).map(|it| it.info().name));
-        let subject = context.subject(named)?;
+        let found = context.of_file(path, header, context.common.calculus.as_deref())?;
+        let subject = found.map_or_else(|| context.subject(header.map(|it| &*it.calculus)), Ok)?;
+        if let Some(loaded) = context.loaded(subject) {
+            loaded.defined.misuse(header).map_or(Ok(()), |why| Err(Error::new(why)))?;
+            if header.and_then(|it| it.definition.as_ref()).is_some_and(|it| !loaded.is(it)) {
+                let file = output::printable(&loaded.file().to_string_lossy());
+                note!("note: the rules in {file} have changed since this was found");
+            }
+        }
         context.settings_apply(&[subject])?;
         let names = match header {
             Some(header) if from == RulesFrom::Header && context.given_rules()?.is_none() => {
@@ -109,7 +121,7 @@ impl<'c> Input<'c> {
         subject.engine().ready(&Run::new(&rules, conditions.plan())).map_err(Error::new)?;
         let program = entry.program(subject).map_err(|it| unreadable(&it))?;
         let interactive = header.is_none() && flags.choices.is_none();
-        let assumed = named.is_none() && context.subjects.len() > 1;
+        let assumed = found.is_none() && context.subjects.len() > 1;
         Ok(Self { name, subject, entry, names, set, rules, conditions, program, interactive, assumed })
     }
 

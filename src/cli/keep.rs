@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use soundstep_harness::corpus::{self, Corpus, Entry, EntryError};
+use soundstep_harness::corpus::{self, Corpus, Entry, EntryError, Overrides};
 use soundstep_harness::guard::Pulse;
-use soundstep_harness::results::{FolderError, Results};
+use soundstep_harness::results::{FolderError, Results, Verdict};
 
 use super::flags::{DEFAULT_OUT, Format};
-use super::replay::DEFAULT_CORPUS;
+use super::replay::{self, DEFAULT_CORPUS};
 use super::{Context, Error, Exit, output};
 
 /// Add new findings to the corpus, at most one for each bug
@@ -34,17 +34,22 @@ type Candidate = (PathBuf, Result<Entry, EntryError>);
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
-        let (mut corpus, mut exit) = (Corpus::open(&context.subjects, &self.corpus)?, Exit::Fine);
+        let status = |file: &Path| {
+            let row = replay::row(context, file, &Overrides::default());
+            row.map_or(Verdict::Unreadable, |it| it.status)
+        };
+        let (mut corpus, mut exit) = (Corpus::open(&context.subjects, &self.corpus, status)?, Exit::Fine);
         let (mut added, mut known) = (0, 0);
         for path in &self.paths {
             for (file, entry) in self.findings(context, path)? {
-                match keep(context, &mut corpus, entry) {
+                match keep(context, &mut corpus, &file, entry) {
                     Ok(new) => {
                         *if new.is_some() { &mut added } else { &mut known } += 1;
                         self.print(&file, new.as_deref())?;
                     }
                     Err(error) => {
-                        exit = Error::new(format!("cannot keep {}: {error}", file.display())).report()
+                        exit = Error::new(format!("cannot keep {}: {error}", file.display())).report();
+                        error.into_broken().iter().for_each(|it| it.show());
                     }
                 }
             }
@@ -99,11 +104,15 @@ impl Args {
 fn keep(
     context: &Context,
     corpus: &mut Corpus,
+    file: &Path,
     entry: Result<Entry, EntryError>,
 ) -> Result<Option<PathBuf>, Error> {
     let entry = entry?;
     let header = entry.header.as_ref().ok_or(EntryError::NoHeader)?;
-    let subject = context.subject(Some(&header.calculus))?;
+    // Among findings of several calculi, a built-in name overrides nothing.
+    let flag = context.common.calculus.as_deref().filter(|it| context.built_in(it).is_none());
+    let subject = context.of_file(file, Some(header), flag.filter(|_| header.definition.is_some()))?;
+    let subject = subject.ok_or_else(|| context.lacking(&header.calculus))?;
     let actual = entry.result(subject, &Pulse::default())?;
     if header.expected.cause.is_none() || !header.expected.admits(&actual) {
         let expected = &header.expected;

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use soundstep_harness::merge;
 use soundstep_harness::results::{Agenda, Folder, FolderError, Results, disk};
+use soundstep_harness::{Subject, merge};
 
 use super::flags::Format;
 use super::session::{self, Session};
-use super::{Context, Error, Exit, hunt, mutants, output, published};
+use super::{Context, Error, Exit, copies, hunt, mutants, output, published};
 
 /// Join the results of shards or of nights
 #[derive(clap::Args)]
@@ -65,18 +65,42 @@ impl Args {
             return Err(Error::new("there is nothing to merge"));
         }
         let mut merged = merge::merge(&read, &lost)?;
+        let subjects = definitions(context, &read)?;
         let agenda = Agenda { merged: digests, strict: self.strict || merged.plan().strict, ..merged.plan() };
         merged.hunts.iter_mut().for_each(|it| it.strict = agenda.strict);
         merged.agenda = Some(agenda.clone());
         let folder = locked.map_or_else(|| Folder::open(&self.out), Ok)?;
         published::withdraw(folder.path());
-        merge::save(&mut merged, &folder, &context.subjects)?;
+        merge::save(&mut merged, &folder, &subjects)?;
+        copies::keep(context, &folder)?;
         let mut session = Session::new(context, &folder, agenda);
         let worked = session::tidy(&folder)
             .and_then(|_| merged.hunts.iter().try_for_each(|it| hunt::print(it, self.format, &mut session)));
         merged.mutants.iter().for_each(|table| note!("{}", mutants::closing(table)));
         session.close(worked, self.format)
     }
+}
+
+/// The built-in calculi, and the definitions that the folders searched. Each must be the same in them all.
+fn definitions(context: &Context, folders: &[(PathBuf, Results)]) -> Result<Vec<Subject>, Error> {
+    let (mut subjects, mut seen) = (context.subjects.clone(), std::collections::BTreeMap::new());
+    for (path, results) in folders {
+        for task in results.plan().tasks {
+            let Some(recorded) = task.definition else { continue };
+            let (first, hash) = seen.entry(task.calculus.clone()).or_insert((path, recorded.hash.clone()));
+            if *hash != recorded.hash {
+                return Err(Error::new(format!(
+                    "cannot merge {} and {}: the definition of {} was edited between them",
+                    first.display(),
+                    path.display(),
+                    task.calculus
+                )));
+            }
+            // Without its rules, the findings of a definition are kept all the same.
+            subjects.extend(context.as_recorded(&recorded, path).ok().map(|it| it.subject.clone()));
+        }
+    }
+    Ok(subjects)
 }
 
 /// What tells these results from any others, wherever their folder is.

@@ -6,6 +6,7 @@ mod output;
 mod check;
 mod completions;
 mod context;
+mod copies;
 mod diagnostic;
 mod exit;
 mod explore;
@@ -15,14 +16,19 @@ mod hunt;
 mod input;
 mod keep;
 mod loaded;
+mod locate;
 mod merge;
 mod mutants;
+mod new;
 mod nightly;
 mod published;
+mod query;
 mod replay;
 mod report;
 mod rules;
 mod run;
+mod sample;
+mod saves;
 mod session;
 mod shrink;
 pub(crate) mod summary;
@@ -49,7 +55,7 @@ Exit codes:
   1  a property was violated, a corpus entry changed its result, or a mutant survived
   2  bad usage, an unreadable file, a passed limit, a hunt that tested nothing, an undecided run,
      a run that was cut short, a missing shard, a fault, or with --strict a reservation
-  3  the program was rejected: syntax or typing
+  3  the program was rejected, by syntax or typing; `check` found a mistake in a definition; or a query fails
   4  the run ended in one of the calculus's own errors, or out of fuel";
 
 /// Runs programs by a paper's rules, checks its theorems after every step, and searches for
@@ -65,11 +71,14 @@ struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    New(new::Args),
     Check(check::Args),
     Run(run::Args),
     Trace(trace::Args),
     Explore(explore::Args),
+    Query(query::Args),
     Hunt(hunt::Args),
+    Sample(sample::Args),
     Shrink(shrink::Args),
     Replay(replay::Args),
     Keep(keep::Args),
@@ -84,7 +93,14 @@ enum Command {
 
 impl Command {
     fn run(self, context: &Context) -> Result<Exit, Error> {
+        // These never look the calculus up, but a name that means nothing is still a mistake.
+        if let Self::New(_) | Self::Merge(_) | Self::Report(_) | Self::Completions(_) = self {
+            context.common.calculus.iter().try_for_each(|name| context.subject(Some(name)).map(drop))?;
+        }
         match self {
+            Self::New(args) => args.run(context),
+            Self::Query(args) => args.run(context),
+            Self::Sample(args) => args.run(context),
             Self::Check(args) => args.run(context),
             Self::Run(args) => args.run(context),
             Self::Trace(args) => args.run(context),

@@ -18,7 +18,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(2);
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  soundstep mutants --time-each 2s --seed 1")]
 pub struct Args {
-    /// A calculus, or all [default: the first]
+    /// A calculus, a definition file, or all [default: the first]
     #[arg(value_name = "CALCULUS")]
     name: Option<String>,
     /// Give up on a mutant after this long [default without --cases-each: 2s]
@@ -114,14 +114,16 @@ fn median<T: Copy + PartialOrd>(mut values: Vec<T>) -> Option<T> {
 pub fn closing(table: &Mutants) -> String {
     let count = |test: fn(&MutantRow) -> bool| table.rows.iter().filter(|it| test(it)).count();
     let (killed, survived) = (count(|it| it.killed), count(MutantRow::survived));
+    let aside = count(|it| it.set_aside.is_some());
     let (harmless, untried) =
-        (table.rows.len() - killed - survived, table.total.saturating_sub(table.rows.len()));
+        (table.rows.len() - killed - survived - aside, table.total.saturating_sub(table.rows.len()));
     let others: BTreeMap<_, _> =
         table.rows.iter().flat_map(|it| &it.findings).map(|it| (it.bug(), it)).collect();
     let mut lines: Vec<_> =
         others.values().map(|it| format!("Found without any mutant:\n{}", summary::finding(it))).collect();
     let (calculus, total, seed) = (&table.calculus, table.total, table.seed);
-    lines.push(format!("{calculus}, seed {seed}: {killed} of {total} mutants killed, {harmless} harmless, {survived} survived."));
+    let aside = if aside > 0 { format!(", {aside} set aside") } else { String::new() };
+    lines.push(format!("{calculus}, seed {seed}: {killed} of {total} mutants killed, {harmless} harmless, {survived} survived{aside}."));
     let kills = || table.rows.iter().filter(|it| it.killed);
     let time = median(kills().map(|it| it.seconds).collect());
     let cases = median(kills().map(|it| it.cases).collect());

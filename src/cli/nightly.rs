@@ -40,7 +40,7 @@ fn weight(part: Work) -> u32 {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  soundstep nightly --time 8h --out tuesday --baseline monday")]
 pub struct Args {
-    /// A calculus, or all [default: all]
+    /// A calculus, a definition file, or all [default: all]
     #[arg(value_name = "CALCULUS")]
     name: Option<String>,
     /// How long the whole night takes
@@ -134,6 +134,7 @@ impl Args {
     fn command(&self, context: &Context, searches: &[(&Subject, Search)]) -> Result<String, Error> {
         let mut words = vec![context.program.clone(), "nightly".to_owned()];
         words.extend(self.name.clone().or(context.common.calculus.clone()));
+        words.extend(context.common.claim.iter().flat_map(|it| ["--claim".to_owned(), it.clone()]));
         words.extend(context.given_rules()?.unwrap_or_default().flags());
         let time = ("time".to_owned(), humantime::format_duration(self.time).to_string().replace(' ', ""));
         let seed = searches.first().map(|(_, search)| ("seed".to_owned(), search.seed.to_string()));

@@ -1,15 +1,18 @@
 //! `soundstep replay`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use soundstep_harness::corpus::{self, Overrides};
+use soundstep_harness::header::Header;
 use soundstep_harness::limits::STACK_BYTES;
 use soundstep_harness::results::{self, Folder, Replay, ReplayRow, Results, Stage, Task, Verdict, Work};
 use soundstep_harness::verdict;
 
 use super::flags::Format;
 use super::session::Session;
-use super::{Context, Error, Exit, output, summary};
+use super::{Context, Error, Exit, locate, output, summary};
 
 /// Where the corpus is, unless a path is given.
 pub const DEFAULT_CORPUS: &str = "corpus";
@@ -71,21 +74,60 @@ impl Args {
 /// Replays the entries at or below `paths`. In a folder, `--calculus` picks out that calculus's entries.
 pub fn replay(context: &Context, paths: &[PathBuf], overrides: &Overrides) -> Result<Replay, Error> {
     let mut files = Vec::new();
-    let wanted = |file: &PathBuf| match (&overrides.calculus, corpus::Entry::read(file)) {
-        (Some(calculus), Ok(corpus::Entry { header: Some(header), .. })) => header.calculus == *calculus,
-        _ => true,
-    };
     for path in paths {
         let found = corpus::entries(&context.subjects, path);
         let found = found.map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
-        files.extend(found.into_iter().filter(|file| !path.is_dir() || wanted(file)));
+        files.extend(match &overrides.calculus {
+            Some(name) => picked(context, name, path, found)?,
+            None => found,
+        });
     }
     let threads = std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
     let threads = if context.restarted() { 1 } else { threads };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()?;
-    let subjects = &context.subjects;
-    let rows = pool.install(|| corpus::replay(subjects, &files, overrides));
+    let rows: Vec<_> = pool.install(|| files.par_iter().map(|file| row(context, file, overrides)).collect());
+    let mut shown = BTreeSet::new();
+    let mut unreadable = |file: PathBuf, error: Error| {
+        let (actual, header) = (error.to_string(), header_of(&file));
+        error.into_broken().iter().filter(|_| shown.insert(actual.clone())).for_each(|it| it.show());
+        let (calculus, expected) =
+            header.map(|it| (it.calculus, it.expected.to_string())).unwrap_or_default();
+        ReplayRow { file, calculus, status: Verdict::Unreadable, expected, actual, edited: false }
+    };
+    let rows = rows.into_iter().zip(files).map(|(row, file)| row.unwrap_or_else(|it| unreadable(file, it)));
+    let rows = rows.collect();
     Ok(Replay { format: results::FORMAT, tool: results::TOOL.to_owned(), started: results::now(), rows })
+}
+
+fn header_of(file: &Path) -> Option<Header> {
+    corpus::Entry::read(file).ok()?.header
+}
+
+/// Of the entries that were `found` at `path`, those to replay under the calculus `name`.
+fn picked(context: &Context, name: &str, path: &Path, found: Vec<PathBuf>) -> Result<Vec<PathBuf>, Error> {
+    let headers: Vec<_> = found.iter().map(|it| header_of(it)).collect();
+    let has = |calculus: &str| headers.iter().flatten().any(|it| it.calculus == calculus);
+    let folder = if path.is_dir() { path } else { locate::folder_of(path) };
+    let subject = context.named(name, folder, context.common.claim.as_deref())?;
+    let own = subject.map(|it| it.info().name).or(has(name).then_some(name));
+    let own = own.ok_or_else(|| context.lacking(name))?;
+    // A definition may have been saved under a new name since the findings were made.
+    let renamed = context.built_in(name).is_none() && !has(own);
+    let fits = |it: &Header| it.calculus == own || renamed && it.definition.is_some();
+    let wanted = |header: &Option<Header>| !path.is_dir() || header.as_ref().is_none_or(fits);
+    Ok(found.into_iter().zip(&headers).filter(|it| wanted(it.1)).map(|it| it.0).collect())
+}
+
+/// Replays one entry. It fails if the entry's definition cannot be found or has a mistake.
+pub fn row(context: &Context, file: &Path, overrides: &Overrides) -> Result<ReplayRow, Error> {
+    let found = header_of(file).map(|it| context.of_file(file, Some(&it), overrides.calculus.as_deref()));
+    Ok(match found.transpose()?.flatten() {
+        Some(subject) => {
+            let overrides = Overrides { calculus: Some(subject.info().name.to_owned()), ..overrides.clone() };
+            corpus::replay_one(std::slice::from_ref(subject), file, &overrides)
+        }
+        None => corpus::replay_one(&context.subjects, file, overrides),
+    })
 }
 
 const VERDICTS: [(Verdict, &str); 6] = [
@@ -97,14 +139,16 @@ const VERDICTS: [(Verdict, &str); 6] = [
     (Verdict::Skipped, "skipped"),
 ];
 
-fn line(row: &ReplayRow) -> String {
+/// One row of the table.
+pub fn line(row: &ReplayRow) -> String {
     let ReplayRow { expected, actual, .. } = row;
     let status = VERDICTS.iter().find(|(it, _)| *it == row.status).map_or("", |(_, name)| name);
     let result = match row.status {
         Verdict::Fixed | Verdict::Changed => format!("it records {expected}; now: {actual}"),
         _ => actual.clone(),
     };
-    output::printable(&format!("{status:<13}  {}: {result}", row.file.display()))
+    let edited = if row.edited { " (the rules have changed since it was found)" } else { "" };
+    output::printable(&format!("{status:<13}  {}: {result}{edited}", row.file.display()))
 }
 
 /// The line below the table.

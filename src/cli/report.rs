@@ -12,7 +12,7 @@ use soundstep_harness::trace::{Extent, Trace};
 use soundstep_harness::verdict::Verdict;
 use soundstep_reports::{Baseline, Ending, Report};
 
-use super::{Context, Error, Exit, output, published, trace};
+use super::{Context, Error, Exit, locate, output, published, trace};
 
 /// How much of a finding's run its stepper holds.
 const STEPPER: Extent = Extent { steps: 100, snapshots: true };
@@ -108,8 +108,13 @@ fn json(results: &Results, baseline: Option<&Baseline>) -> Result<String, Error>
 
 /// Runs a finding again for its stepper.
 fn steps(context: &Context, calculus: &str, finding: &Finding) -> Result<(Trace, Ending), Error> {
-    let (subject, entry) = (context.subject(Some(calculus))?, Entry::new(finding.source.clone())?);
+    let entry = Entry::new(finding.source.clone())?;
     let header = entry.header.as_ref().ok_or_else(|| Error::new("the finding has no header"))?;
+    // A report is about the rules as they were, whatever has become of their file.
+    let subject = match &header.definition {
+        Some(recorded) => &context.as_recorded(recorded, locate::folder_of(&finding.file))?.subject,
+        None => context.subject(Some(calculus))?,
+    };
     let (catalogue, engine) = (subject.catalogue(), subject.engine());
     let rules = subject.rules(&header.rules.resolve(catalogue)?);
     engine.ready(&Run::new(&rules, header.conditions.plan())).map_err(Error::new)?;

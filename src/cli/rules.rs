@@ -11,7 +11,7 @@ use super::{Context, Error, Exit, output};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  soundstep rules all --format json")]
 pub struct Args {
-    /// A calculus, or all [default: the first]
+    /// A calculus, a definition file, or all [default: the first]
     #[arg(value_name = "CALCULUS")]
     name: Option<String>,
     /// Text, or one JSON object an item

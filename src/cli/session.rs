@@ -7,7 +7,7 @@ use soundstep_reports::Baseline;
 use soundstep_reports::text::visible;
 
 use super::flags::Format;
-use super::{Context, Error, Exit, published};
+use super::{Context, Error, Exit, copies, published};
 
 pub struct Session<'a> {
     context: &'a Context,
@@ -49,6 +49,7 @@ impl<'a> Session<'a> {
         fresh: &[Task],
         night: Option<&Night>,
     ) -> Result<Self, Error> {
+        copies::keep(context, folder)?;
         published::withdraw(folder.path());
         let begun =
             |plan: &Agenda| agenda.tasks.iter().all(|it| plan.tasks.iter().any(|other| other.same(it)));
@@ -68,7 +69,8 @@ impl<'a> Session<'a> {
         let mut agenda = tidy(folder)?.plan();
         // A search under other rules is no part of this one.
         let other = |old: &Task, new: &Task| {
-            new.work == Work::Fuzz && old.work != Work::Replay && old.flags != new.flags
+            let edited = old.calculus == new.calculus && old.fingerprint != new.fingerprint;
+            edited || new.work == Work::Fuzz && old.work != Work::Replay && old.flags != new.flags
         };
         agenda
             .tasks

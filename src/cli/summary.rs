@@ -163,6 +163,9 @@ pub fn mutant(row: &MutantRow, width: usize) -> String {
             format!("{wrong} by {property} in {time:.3} s, {cases}{file}")
         }
         (None, Some(why)) => format!("harmless  {why} ({cases})"),
+        (None, None) if row.set_aside.is_some() => {
+            format!("set aside {} ({cases})", row.set_aside.as_deref().unwrap_or_default())
+        }
         (None, None) => format!(
             "SURVIVED  {time:.1} s, {cases}{}",
             row.hint.as_ref().map(|it| format!(": {it}")).unwrap_or_default()

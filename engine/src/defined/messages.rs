@@ -7,14 +7,14 @@ use soundstep_notation::model::{Formula, Meta, Place};
 
 use super::{Active, Case, Defined};
 use crate::code::{Code, PremiseId};
-use crate::explain::{Derivation, Failure};
+use crate::explain::Failure;
 use crate::heap::Tm;
 use crate::solve::{Reason, Solver};
 
 /// How many characters of a formula or a term a message shows.
 const LONGEST: usize = 400;
 
-fn clipped(text: String) -> String {
+pub(super) fn clipped(text: String) -> String {
     match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{} ...", &text[..end]),
         None => text,
@@ -110,20 +110,6 @@ impl Defined {
             format!("{} ({}) does not fit {}", rule.name, self.position(rule.place), self.show(solver, part))
         };
         near.into_iter().map(line).collect()
-    }
-
-    /// A proof tree, with each premise indented beneath its conclusion.
-    pub fn show_derivation(&self, code: &Code, derivation: &Derivation) -> String {
-        let (mut text, mut pending) = (String::new(), vec![(0, derivation)]);
-        while let Some((depth, node)) = pending.pop() {
-            let statement =
-                self.definition.show_judgment(&code.model, node.statement.judgment, &node.statement.args);
-            let rule = node.rule.map_or("", |it| &code.rule(it).name);
-            text +=
-                &format!("{:indent$}{}    [{rule}]\n", "", clipped(statement), indent = 2 * depth.min(40));
-            pending.extend(node.premises.iter().rev().map(|it| (depth + 1, it)));
-        }
-        text
     }
 }
 

@@ -4,6 +4,7 @@ mod active;
 mod items;
 mod messages;
 mod mutants;
+mod query;
 mod rewrite;
 
 use std::any::Any;
@@ -13,14 +14,16 @@ use std::sync::Arc;
 
 use soundstep_harness::calculus::Provenance;
 use soundstep_harness::header::Header;
+use soundstep_harness::text::closest;
 use soundstep_harness::{Calculus, Catalogue, Info, Judgment, Rejection, Rules, Span};
 use soundstep_notation::grammar::Class;
-use soundstep_notation::model::{Claim, Meta, Model};
-use soundstep_notation::{Definition, SyntaxError, Term};
+use soundstep_notation::model::{Claim, ClaimKind, Meta, Model};
+use soundstep_notation::{Definition, Mistake, SyntaxError, Term};
 
 pub use self::active::{Active, with_solver};
 use self::items::Declared;
 pub use self::items::{SAFETY, leak};
+pub use self::query::{Inference, Question, Reply, Unanswered};
 use crate::code::Code;
 use crate::heap::{Tm, Tms};
 use crate::machine::Lack;
@@ -125,6 +128,36 @@ impl Defined {
         })
     }
 
+    /// Why a file with this header cannot be run at all, whatever its text.
+    pub fn misuse(&self, header: Option<&Header>) -> Option<String> {
+        let named = header.map(|it| it.claim.as_deref().map(|name| self.claim(name)).transpose());
+        match named.unwrap_or(Ok(self.only)) {
+            Err(lacking) => Some(lacking),
+            Ok(Some(claim)) if claim.kind == ClaimKind::Invariant => Some(format!(
+                "{} is an invariant, which is claimed only of what a run reaches, so it takes no bindings; \
+                 a run of a program checks it",
+                claim.name
+            )),
+            Ok(claim) => (claim.is_none() && self.program_class().is_none()).then(|| self.no_machine()),
+        }
+    }
+
+    /// A mistake for each of the file's own `harmless` items that names no mutant.
+    pub fn idle_harmless(&self, catalogue: &Catalogue) -> Vec<Mistake> {
+        let ids: Vec<_> = catalogue.mutants().map(|it| catalogue.id(it)).collect();
+        let idle =
+            self.definition.harmless().iter().filter(|it| it.2.file.index() == 0 && !ids.contains(&it.0));
+        idle.map(|(id, _, place)| Mistake {
+            place: *place,
+            message: format!("`{id}` is no mutant of these rules"),
+            help: Some(match closest(id, &ids) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "the command `rules` lists them".to_owned(),
+            }),
+        })
+        .collect()
+    }
+
     /// What to tell someone who wants to run a program where there is no `machine` item.
     pub fn no_machine(&self) -> String {
         format!(
@@ -222,7 +255,8 @@ impl Calculus for Defined {
         info.small_step = self.declared.small_step && self.only.is_none();
         info.fingerprint =
             Some(self.only.map_or(hash.clone(), |claim| format!("{hash}, claim {}", claim.name)));
-        info.provenance = Some(Provenance { path: portable(&self.definition.files()[0].path), hash });
+        let (path, only) = (portable(&self.definition.files()[0].path), self.only.map(|it| it.name.clone()));
+        info.provenance = Some(Provenance { path, hash, only });
         info
     }
 

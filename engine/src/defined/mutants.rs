@@ -164,20 +164,23 @@ fn loosened(model: &Model, rule: &Rule, all: &mut Vec<Mutant>) {
     }
 }
 
+/// The metavariables that are local to this very formula or term.
+pub(super) fn locals(part: Visit<'_>) -> Vec<MetaId> {
+    match part {
+        Visit::Formula(Formula::Not(locals, _) | Formula::ForEach { locals, .. }) => locals.clone(),
+        Visit::Formula(Formula::ForAll { bound, locals, .. }) => [&bound[..], locals].concat(),
+        Visit::Expr(Expr::SetOf(locals, ..) | Expr::MapOf(locals, ..)) => locals.clone(),
+        _ => Vec::new(),
+    }
+}
+
 fn swapped(rule: &Rule, all: &mut Vec<Mutant>) {
     let result = uses(rule.conclusion.last().map(Visit::Expr));
     let earlier = uses(rule.parts().take(rule.parts().count().saturating_sub(1)));
     let plain = |id: &MetaId| {
         rule.metas[id.index()].depth == 0 && rule.metas[id.index()].global.is_none() && earlier.contains(id)
     };
-    let locals: Vec<MetaId> = (rule.parts().flat_map(Visit::all))
-        .flat_map(|part| match part {
-            Visit::Formula(Formula::Not(locals, _) | Formula::ForEach { locals, .. }) => locals.clone(),
-            Visit::Formula(Formula::ForAll { bound, locals, .. }) => [&bound[..], locals].concat(),
-            Visit::Expr(Expr::SetOf(locals, ..) | Expr::MapOf(locals, ..)) => locals.clone(),
-            _ => Vec::new(),
-        })
-        .collect();
+    let locals: Vec<MetaId> = rule.parts().flat_map(Visit::all).flat_map(locals).collect();
     let ids: Vec<MetaId> =
         (0..rule.metas.len() as u32).map(MetaId).filter(|it| plain(it) && !locals.contains(it)).collect();
     for (at, one) in ids.iter().enumerate() {

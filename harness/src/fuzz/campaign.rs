@@ -43,9 +43,10 @@ pub struct Fuzzing {
 
 impl Fuzzing {
     /// The command that does this again.
-    fn command(&self, calculus: &str) -> String {
+    fn command(&self, subject: &Subject) -> String {
         let time = format!("{}s", self.time.as_secs_f64().ceil());
-        let mut words = vec![self.search.program.clone(), "fuzz".to_owned(), calculus.to_owned()];
+        let mut words = vec![self.search.program.clone(), "fuzz".to_owned()];
+        words.extend(subject.info().arguments());
         words.extend(self.search.flags());
         let some = self.targets.iter().filter(|_| self.targets.len() < Target::ALL.len());
         words.extend(some.flat_map(|(target, _)| ["--target", target.name()]).map(str::to_owned));
@@ -210,7 +211,11 @@ impl Campaign<'_> {
             search.settings.iter().map(|(name, value)| format!("{name}={value}")).collect();
         let longest = if is_text { LONGEST_TEXT } else { PREFIX + self.subject.engine().input_bytes() };
         let mut command = Command::new(binary);
+        let definition = self.subject.info().provenance.clone().unwrap_or_default();
         command
+            .env(env::DEFINITION, definition.path)
+            .env(env::HASH, definition.hash)
+            .env(env::CLAIM, definition.only.unwrap_or_default())
             .env(env::CALCULUS, self.subject.info().name)
             .env(env::RULES, if search.rules.published { "published" } else { "repaired" })
             .env(env::ERRATUM, search.rules.errata.join(","))
@@ -346,7 +351,7 @@ impl Campaign<'_> {
     fn save(&mut self, status: Status) -> Result<(), FolderError> {
         (self.record.status, self.record.seconds) = (status, self.began.elapsed().as_secs_f64());
         self.record.budget.seconds = Some(self.fuzzing.time.as_secs_f64());
-        self.record.command = self.fuzzing.command(&self.record.calculus);
+        self.record.command = self.fuzzing.command(self.subject);
         self.folder.write_hunt(&self.record)
     }
 }

@@ -83,16 +83,23 @@ fn lemma_period(subject: &Subject) -> u64 {
 }
 
 /// The environment of a fuzz target.
-mod env {
+pub mod env {
+    /// The path of a definition file, for the target to load.
+    pub const DEFINITION: &str = "SOUNDSTEP_DEFINITION";
+    /// The one claim of it to test.
+    pub const CLAIM: &str = "SOUNDSTEP_CLAIM";
+    /// The hash that it must have.
+    pub(super) const HASH: &str = "SOUNDSTEP_HASH";
+    /// The name of the calculus.
     pub const CALCULUS: &str = "SOUNDSTEP_CALCULUS";
-    pub const RULES: &str = "SOUNDSTEP_RULES";
-    pub const ERRATUM: &str = "SOUNDSTEP_ERRATUM";
-    pub const MUTANT: &str = "SOUNDSTEP_MUTANT";
-    pub const SETTINGS: &str = "SOUNDSTEP_SETTINGS";
+    pub(super) const RULES: &str = "SOUNDSTEP_RULES";
+    pub(super) const ERRATUM: &str = "SOUNDSTEP_ERRATUM";
+    pub(super) const MUTANT: &str = "SOUNDSTEP_MUTANT";
+    pub(super) const SETTINGS: &str = "SOUNDSTEP_SETTINGS";
     /// The bugs not to crash on, a line each.
-    pub const KNOWN: &str = "SOUNDSTEP_KNOWN";
+    pub(super) const KNOWN: &str = "SOUNDSTEP_KNOWN";
     /// A file in which to keep the count of inputs, and the latest.
-    pub const LATEST: &str = "SOUNDSTEP_LATEST";
+    pub(super) const LATEST: &str = "SOUNDSTEP_LATEST";
 }
 
 /// Starts the line in which a target says why it is about to crash.

@@ -67,6 +67,11 @@ fn serve(
     let subject = subjects.iter().find(|it| wanted.as_ref().is_none_or(|name| name == it.info().name));
     let subject =
         subject.ok_or(format!("the fuzz targets lack the calculus `{}`", wanted.unwrap_or_default()))?;
+    if let Some((now, hash)) = subject.info().provenance.as_ref().zip(var(env::HASH))
+        && now.hash != hash
+    {
+        return Err(format!("{} was edited while it was being fuzzed", now.path));
+    }
     if !target.suits(subject) {
         return Err(format!("{} has nothing for the target `{}`", subject.info().name, target.name()));
     }

@@ -82,6 +82,9 @@ pub struct Task {
     pub flags: Vec<String>,
     /// See [`Info::fingerprint`](crate::Info::fingerprint).
     pub fingerprint: Option<String>,
+    /// The definition file that the calculus was read from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub definition: Option<crate::calculus::Provenance>,
     /// What it is allowed in all.
     pub budget: Budget,
     /// For a night's mutants: those that survive, or that do not fit in its time, are only reservations.

@@ -222,6 +222,9 @@ pub struct MutantRow {
     /// Why it can break no property, if it is declared harmless.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub harmless: Option<String>,
+    /// Why nothing could be tested under it, if it leaves the rules of a definition unable to run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub set_aside: Option<String>,
     /// For a survivor, what may be why.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hint: Option<String>,
@@ -245,7 +248,7 @@ pub struct MutantRow {
 impl MutantRow {
     /// Whether it should have been killed, and was not.
     pub fn survived(&self) -> bool {
-        !self.killed && self.harmless.is_none()
+        !self.killed && self.harmless.is_none() && self.set_aside.is_none()
     }
 
     /// Whether it was killed although it is declared harmless.
@@ -316,6 +319,9 @@ pub struct ReplayRow {
     pub expected: String,
     /// The result that it has, or why it has none.
     pub actual: String,
+    /// Whether its definition file has changed since it was found.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub edited: bool,
 }
 
 /// One replay of a corpus.

@@ -228,8 +228,9 @@ impl Campaign<'_> {
         self.ledger.write(hunt);
         hunt.coverage = hunt.rule_uses.iter().map(|it| (it.id.clone(), it.held)).collect();
         let part = Part { seed: search.seed, shard, cases: hunt.cases };
-        let start = [search.program.clone(), "hunt".to_owned(), hunt.calculus.clone()];
-        hunt.command = format!("{} {}", shell_command(start.into_iter().chain(search.flags())), part.flags());
+        let start = [search.program.clone(), "hunt".to_owned()].into_iter();
+        let start = start.chain(self.cases.subject.info().arguments());
+        hunt.command = format!("{} {}", shell_command(start.chain(search.flags())), part.flags());
         hunt.parts = vec![part];
         self.urgent = false;
         if let Some(Err(error)) = self.store.as_mut().map(|store| store.save(&self.cases.subject, hunt)) {

@@ -9,6 +9,7 @@ mod case;
 mod crew;
 mod faults;
 pub(crate) mod ledger;
+mod sample;
 pub(crate) mod store;
 mod tally;
 mod worker;
@@ -21,6 +22,7 @@ use std::time::Duration;
 pub use agreement::{Agreement, Disagreement, compare_checks};
 pub use campaign::{hunt, prepare};
 pub use case::Case;
+pub use sample::{Sampled, sample};
 
 pub use store::planned_alike;
 
@@ -114,6 +116,7 @@ impl Search {
             budget,
             flags: self.flags(),
             fingerprint: info.fingerprint.clone(),
+            definition: info.provenance.clone(),
             ..Task::new(work, info.name)
         }
     }

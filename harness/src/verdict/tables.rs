@@ -2,7 +2,7 @@
 
 use super::Remarks;
 use super::Topic::{Corpus, Mutants as Table};
-use super::Weight::{Failure, Reservation, Shortfall, Trouble};
+use super::Weight::{Failure, Note, Reservation, Shortfall, Trouble};
 use crate::results::{MutantRow, Mutants, Replay, Verdict};
 use crate::words::count;
 
@@ -17,6 +17,10 @@ pub(super) fn mutants(table: &Mutants, lenient: bool, remarks: &mut Remarks<'_>)
     let doubtful = !ids(|it| it.wrongly_harmless() || !it.faults.is_empty()).is_empty();
     let weight = if lenient || doubtful { Reservation } else { Failure };
     remarks.name(weight, Table, "mutant survived|mutants survived", &ids(MutantRow::survived));
+    // If nothing runs under any of them, the rules themselves are at fault.
+    let aside = ids(|it| it.set_aside.is_some());
+    let weight = if aside.len() == table.rows.len() { Shortfall } else { Note };
+    remarks.name(weight, Table, "mutant was set aside|mutants were set aside", &aside);
     if let untried @ 1.. = table.total.saturating_sub(table.rows.len()) {
         let brief = format!("{} not tried", count(untried as u64, "mutant was|mutants were"));
         remarks.add(if lenient { Reservation } else { Shortfall }, Table, &brief, format_args!("{brief}."));

@@ -2,7 +2,7 @@
 
 use super::declarations::{Declaration, declarations};
 use super::text::{Span, joined};
-use crate::model::ClaimKind;
+use crate::model::{ClaimKind, Place};
 use crate::parse::lexer::continues_word;
 use crate::{Mistake, Variation, VariationKind};
 
@@ -77,7 +77,7 @@ pub(crate) struct Items<'a> {
     pub machine: Option<MachineText<'a>>,
     pub claims: Vec<ClaimText<'a>>,
     pub without: Vec<Span<'a>>,
-    pub harmless: Vec<(String, String)>,
+    pub harmless: Vec<(String, String, Place)>,
     pub variations: Vec<(Variation, Items<'a>)>,
 }
 
@@ -256,7 +256,7 @@ impl<'a> Reader<'a, '_> {
             _ => {
                 let why =
                     last_string(more).filter(|_| !name.is_empty()).ok_or_else(|| wrong("ID \"why\""))?;
-                self.items.harmless.push((name.text().to_owned(), why));
+                self.items.harmless.push((name.text().to_owned(), why, name.place));
             }
         }
         Ok(())

@@ -45,7 +45,7 @@ pub(crate) struct Checked {
     pub name: Option<String>,
     pub title: Option<String>,
     pub variations: Vec<Variation>,
-    pub harmless: Vec<(String, String)>,
+    pub harmless: Vec<(String, String, Place)>,
     pub warnings: Vec<Mistake>,
     pub base: Arc<Model>,
     /// How many productions there are without the variations.
@@ -61,7 +61,7 @@ struct Stack<'a> {
     outline: Outline<'a>,
     variations: Vec<(Variation, Items<'a>)>,
     calculus: Option<(Span<'a>, String)>,
-    harmless: Vec<(String, String)>,
+    harmless: Vec<(String, String, Place)>,
 }
 
 impl<'a> Stack<'a> {

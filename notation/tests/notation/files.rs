@@ -29,7 +29,9 @@ fn version_1_reads_as_it_always_did() {
     assert_eq!((definition.name(), definition.title(), definition.warnings()), ("one", "Version 1", &[][..]));
     let kinds: Vec<_> = definition.variations().iter().map(|it| it.kind).collect();
     assert_eq!(kinds, [VariationKind::Ambiguity, VariationKind::Erratum, VariationKind::Mutant]);
-    assert_eq!(definition.harmless(), [("Beta.1".to_owned(), "Any cell will do".to_owned())]);
+    let harmless =
+        definition.harmless().iter().map(|(id, why, place)| (&**id, &**why, definition.text(*place)));
+    assert_eq!(harmless.collect::<Vec<_>>(), [("Beta.1", "Any cell will do", "Beta.1")]);
     assert_eq!(rules(&definition.model(&[]).unwrap()), "Var/2 Tuple/2 Beta/3");
     assert_eq!(rules(&definition.model(&[2, 1, 0]).unwrap()), "Var/0 Beta/3");
     assert_eq!(definition.model(&[]).unwrap().claims.len(), 3);

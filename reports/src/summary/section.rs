@@ -119,6 +119,7 @@ pub(crate) struct MutantTable<'a> {
     pub killed: u64,
     pub survived: u64,
     pub harmless: u64,
+    pub set_aside: u64,
     pub wrongly_harmless: u64,
     pub untried: u64,
 }
@@ -135,6 +136,7 @@ impl<'a> MutantTable<'a> {
             killed: count(|row| row.killed),
             survived: count(MutantRow::survived),
             harmless: count(|row| !row.killed && row.harmless.is_some()),
+            set_aside: count(|row| row.set_aside.is_some()),
             wrongly_harmless: count(MutantRow::wrongly_harmless),
             untried: record.total.saturating_sub(rows.len()) as u64,
             rows,

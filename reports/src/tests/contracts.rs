@@ -29,6 +29,7 @@ fn one_bug_is_one_alert_whatever_its_file_and_text() {
 fn with_a_baseline_a_corpus_entry_has_a_state_too() {
     let replayed = |files: &[&str]| {
         let row = |file: &&str| ReplayRow {
+            edited: false,
             file: file.into(),
             calculus: "toy".into(),
             status: Verdict::Changed,

@@ -49,6 +49,7 @@ fn everywhere() -> Results {
     let (harmless, source) = (Some(text()), Some(text()));
     let rows = vec![MutantRow { mutant: text(), killed: true, harmless, source, ..MutantRow::default() }];
     let row = ReplayRow {
+        edited: false,
         file: TEXT.into(),
         calculus: text(),
         status: Verdict::Changed,

@@ -22,7 +22,7 @@ use super::{Context, Error, Exit, hunt, summary};
 #[command(after_help = "It needs a checkout, a C++ compiler and `cargo install cargo-fuzz --locked`.\n\n\
     Example:\n  soundstep fuzz --rules published --time 10m --out fuzzed")]
 pub struct Args {
-    /// A calculus, or all [default: the first]
+    /// A calculus, a definition file, or all [default: the first]
     #[arg(value_name = "CALCULUS")]
     name: Option<String>,
     /// Fuzz for this long after the build, shared among the calculi and the targets
