@@ -2,10 +2,13 @@
 
 use crate::code::{Body, RuleId};
 use crate::heap::{Head, Tm, Tms};
-use crate::solve::{Flow, Items, Solver, Truth};
+use crate::solve::{Flow, Solver, Truth};
 
 /// How many solutions of a claim's premises are tested at one configuration.
 pub const MOST_INSTANCES: usize = 32;
+
+/// How many are, where the premises leave an unknown that only bounds constrain.
+const MOST_GUESSED: usize = 2;
 
 /// What the search for further solutions may spend, once one has been tested.
 const FURTHER: u64 = 2_000;
@@ -94,22 +97,14 @@ impl Solver {
     fn instances(&mut self, claim: usize, body: &Body, base: u32) -> Tested {
         let inputs = self.inputs(claim, base);
         let (mut result, mut count) = (Tested::Vacuous, 0);
-        let mut narrowed = false;
         self.last_step = None;
-        let mut test = |solver: &mut Self, waiting: Items| {
-            // What the premises leave open may be given any value, so one that meets what waits will do.
-            narrowed |= !waiting.is_empty();
-            if !waiting.is_empty()
-                && solver.ask(|it| it.once(|it, then| it.force(waiting.clone(), &[], then))) != Truth::Holds
-            {
-                return Flow::More;
-            }
+        let mut test = |solver: &mut Self, guessed: bool| {
             let left = solver.fuel;
             match solver.conclude(claim, body, base) {
                 Tested::Holds { .. } if result == Tested::Undecided => {}
                 other => result = other,
             }
-            count += 1;
+            count += if guessed { MOST_INSTANCES / MOST_GUESSED } else { 1 };
             solver.fuel = left.min(FURTHER);
             if count < MOST_INSTANCES && !matches!(result, Tested::Broken { .. }) {
                 Flow::More
@@ -119,11 +114,16 @@ impl Solver {
         };
         let search = self.once(|solver, _| {
             let premises = solver.items(&body.guard, base);
-            solver.run(premises, &mut |solver, waiting| solver.close(waiting, base, &inputs, &mut test))
+            solver.run(premises, &mut |solver, waiting| {
+                solver.close(waiting, base, &inputs, &mut |solver, waiting| {
+                    let guessed = !waiting.is_empty();
+                    solver.force(waiting, &inputs, &mut |solver| test(solver, guessed))
+                })
+            })
         });
         match result {
             Tested::Vacuous if search == Truth::Undecided => Tested::Undecided,
-            Tested::Holds { .. } => Tested::Holds { sampled: narrowed || search == Truth::Undecided },
+            Tested::Holds { .. } => Tested::Holds { sampled: search == Truth::Undecided },
             other => other,
         }
     }

@@ -68,6 +68,8 @@ pub enum Op {
     Absent,
     /// `part ⊆ whole`.
     Within,
+    /// The unknown is a name or an address that is not in use.
+    Fresh,
     /// No two elements of the list are equal.
     Distinct,
     /// The body holds at each position of so many lists: the lists, then what the body shares.

@@ -99,6 +99,11 @@ impl<'a> Builder<'a> {
         Pat::Slot(self.declare(meta, self.depth(meta)))
     }
 
+    pub fn fresh(&mut self, meta: MetaId) {
+        let name = self.meta(meta);
+        self.goal(Op::Fresh, vec![name]);
+    }
+
     fn check_subset(&mut self, meta: MetaId, slot: u32) {
         let Meta { class, depth, .. } = self.metas[meta.index()];
         if let Some(subset) = class.subset.filter(|_| !self.plugged.contains(&meta)) {

@@ -2,6 +2,7 @@
 
 mod body;
 mod closure;
+mod fresh;
 mod modes;
 mod shapes;
 mod subject;
@@ -193,6 +194,7 @@ impl Compiler {
         head.extend(builder.exprs(outputs));
         let after = builder.set_aside();
         builder.put_back(before);
+        fresh::names(&model, rule).into_iter().for_each(|it| builder.fresh(it));
         formulas(&mut builder, &rule.premises, info.premises);
         builder.put_back(after);
         Way { body: builder.finish(head, None), rule: Some(id) }

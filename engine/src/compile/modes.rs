@@ -24,6 +24,7 @@ fn can_run(code: &Code, computes: &[bool], goal: &Goal, known: &[u32]) -> bool {
         _ if all(&given) => true,
         Op::Call(id) => computes[id.0 as usize] && all(&given[..=code.relation(*id).subject]),
         Op::Unify => given[0] || given[1],
+        Op::Fresh => true,
         Op::Member => given[1],
         Op::Lookup => given[0],
         Op::Append | Op::Plug(_) => given[2] || all(&given[..2]),

@@ -113,7 +113,17 @@ impl Heap {
     pub fn collection(&self, term: Tm) -> Tm {
         let term = self.walk(term);
         match (!term.is_unknown()).then(|| (self.head(term), self.kids(term))) {
-            Some((Head::Node(_), &[list])) => self.walk(list),
+            Some((Head::Node(production), &[list]))
+                if self.signature.forms[production as usize].slots[0].depth > 0 =>
+            {
+                self.walk(list)
+            }
+            Some((Head::Node(_), &[inner]))
+                if !self.walk(inner).is_unknown()
+                    && matches!(self.head(self.walk(inner)), Head::Map | Head::Set) =>
+            {
+                self.walk(inner)
+            }
             _ => term,
         }
     }

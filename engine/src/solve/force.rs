@@ -50,10 +50,15 @@ impl Solver {
         if !self.spend() {
             return Flow::Stop;
         }
-        self.fuel -= (waiting.len() as u64 / 2).min(self.fuel.saturating_sub(1));
+        self.fuel -=
+            (waiting.len() as u64 * (8 + waiting.len() as u64) / 16).min(self.fuel.saturating_sub(1));
         let mut seen = Tms::new();
         visible.iter().for_each(|&it| self.heap.unknowns(it, &mut seen));
-        if self.freshen(&waiting, base) || self.tighten(&mut waiting, &seen) {
+        let mut lower = |solver: &mut Self| {
+            solver.tighten(&mut waiting, &seen)
+                || solver.least(&waiting, &seen, true).is_some_and(|it| solver.heap.unify(it.0, it.1))
+        };
+        if lower(self) || self.freshen(&waiting, base) {
             return deeper(|| {
                 self.run(waiting, &mut |solver, waiting| solver.close(waiting, base, visible, next))
             });
@@ -185,18 +190,26 @@ impl Solver {
         if flow == Flow::Stop {
             return flow;
         }
-        (self.doubts, self.choices) = (doubts, choices);
+        self.choices = choices;
+        let plain =
+            |it: &Item| matches!(self.op(it.goal), Op::Call(id) if self.code.relation(*id).order.is_none());
+        let plain = waiting.iter().position(plain);
+        let above =
+            uppers.first().filter(|_| plain.is_none()).and_then(|it| self.bounded_above(&waiting, it.0));
+        if above.is_none() {
+            // What follows covers those values again.
+            self.doubts = doubts;
+        }
         if self.guesses >= self.most_guesses {
             self.guesses_cut = true;
             self.note(Reason::Guess);
             return Flow::More;
         }
         self.guesses += 1;
-        let plain =
-            |it: &Item| matches!(self.op(it.goal), Op::Call(id) if self.code.relation(*id).order.is_none());
-        let flow = match waiting.iter().position(plain) {
-            Some(at) => self.call_anyway(waiting, at, go_on),
-            None => self.guess(waiting, visible, go_on),
+        let flow = match (plain, above) {
+            (Some(at), _) => self.call_anyway(waiting, at, go_on),
+            (_, Some(at)) => self.step_down(waiting, at, go_on),
+            _ => self.guess(waiting, visible, go_on),
         };
         self.guesses = self.guesses.saturating_sub(1);
         flow

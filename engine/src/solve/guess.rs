@@ -13,7 +13,9 @@ impl Solver {
     /// larger value could not help.
     pub(super) fn least(&mut self, waiting: &[Item], visible: &[Tm], sure: bool) -> Option<(Tm, Tm)> {
         let mut unknowns = Tms::new();
-        waiting.iter().for_each(|it| self.heap.unknowns(it.goal, &mut unknowns));
+        for item in waiting.iter().filter(|it| !sure || !matches!(self.op(it.goal), Op::Call(_))) {
+            self.heap.unknowns(item.goal, &mut unknowns);
+        }
         unknowns.into_iter().find_map(|unknown| {
             let map = match self.heap.signature.shape(self.heap.kind(unknown))? {
                 SortKind::Map { .. } => true,
@@ -106,7 +108,7 @@ impl Solver {
                     self.note(Reason::Guess);
                     return Flow::More;
                 };
-                let (values, all) = self.values(unknown, &waiting);
+                let (values, all) = self.values(unknown, &waiting, visible.is_empty());
                 (unknown, values, all)
             }
         };
@@ -118,8 +120,9 @@ impl Solver {
         })
     }
 
-    /// How an unknown may start, most general first, and whether that is every way.
-    fn values(&mut self, unknown: Tm, waiting: &[Item]) -> (Tms, bool) {
+    /// How an unknown may start, most general first, and whether that is every way. Where the goals are `alone`,
+    /// one fresh name stands for all that they do not mention.
+    fn values(&mut self, unknown: Tm, waiting: &[Item], alone: bool) -> (Tms, bool) {
         let (kind, signature) = (self.heap.kind(unknown), self.heap.signature);
         let goals: Tms = waiting
             .iter()
@@ -137,7 +140,8 @@ impl Solver {
         }
         for sort in signature.grammar.included(sort) {
             let shape = &signature.grammar.sort(sort).kind;
-            all &= matches!(shape, SortKind::Terms { .. });
+            all &= matches!(shape, SortKind::Terms { .. })
+                || alone && matches!(shape, SortKind::Name { .. } | SortKind::Address);
             match shape {
                 SortKind::Name { .. } | SortKind::Address => {
                     let fresh = self.heap.fresh(Kind::of(sort));

@@ -201,7 +201,7 @@ impl Solver {
     /// The budget of a question in a hunt.
     pub const HUNT: u64 = 20_000;
     /// The budget of a question that a person asks.
-    pub const PERSON: u64 = 1_000_000;
+    pub const PERSON: u64 = 400_000;
 
     /// A search that knows nothing yet.
     pub fn new(code: &'static Code) -> Self {

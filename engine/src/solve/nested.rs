@@ -68,6 +68,9 @@ impl Solver {
     fn probe(&mut self, body: &Body, args: &[Tm], guard: bool) -> (Denial, u32) {
         let (mark, doubts) = (self.heap.mark(), self.doubts);
         let (mut depends, mut frame) = (None, 0);
+        // While a global is being made, a long search only wanders among its unknowns.
+        let kept = if self.remembers { 0 } else { self.fuel.saturating_sub(48) };
+        self.fuel -= kept;
         let truth = self.negatively(|solver| {
             solver.once(|solver, then| {
                 let Some(base) = solver.enter(body, args) else { return Flow::More };
@@ -78,11 +81,12 @@ impl Solver {
                     if touched.is_none() && waiting.is_empty() {
                         return then(solver);
                     }
-                    depends = depends.or(Some(touched));
-                    Flow::More
+                    depends = Some(touched);
+                    Flow::Stop
                 })
             })
         });
+        self.fuel += kept;
         // The question will be asked again when more is known.
         self.doubts = doubts;
         match (truth, depends) {

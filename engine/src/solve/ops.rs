@@ -47,6 +47,7 @@ impl Solver {
             }
             Op::Nth if known(0) => Step::Search(Priority::Listed),
             Op::Is(..) | Op::Distinct | Op::Substitute | Op::Nth => Step::Wait,
+            Op::Fresh => (known(0) || self.make_fresh(args[0], &[])).into(),
             Op::Around => Step::Search(Priority::Listed),
             Op::Or(_) => Step::Search(Priority::Partial),
             Op::Not(_) => self.when_ground(&args),
@@ -69,14 +70,16 @@ impl Solver {
         let args = self.heap.kids(goal);
         let known = |at: usize| args.get(at).is_none_or(|&it| !self.heap.walk(it).is_unknown());
         if let Some(order) = relation.order {
-            if order.reflexive && self.heap.identical(args[order.low], args[order.high]) {
+            // Where no rule says that a term is below itself, the rules that show it should be counted.
+            let stated = order.reflexivity.is_some() || !known(order.low);
+            if order.reflexive && stated && self.heap.identical(args[order.low], args[order.high]) {
                 self.applied(order.reflexivity);
                 return Step::Done;
             }
             if !known(order.low) || !known(order.high) {
                 return Step::Wait;
             }
-        } else if !known(relation.subject) {
+        } else if args.get(relation.subject).is_some_and(|&it| self.heap.collection(it).is_unknown()) {
             // The sort of the unknown may leave just one axiom, and then nothing is being guessed.
             let args = self.heap.parts(goal);
             let mut fitting =
@@ -87,7 +90,14 @@ impl Solver {
                 _ => Step::Wait,
             };
         }
-        Step::Search(if (0..relation.subject).all(known) { Priority::Ready } else { Priority::Partial })
+        // Some other goal may be about to finish the subject.
+        let whole = relation.order.is_some()
+            || args.get(relation.subject).is_none_or(|&it| self.heap.first_unknown(it).is_none());
+        Step::Search(if whole && (0..relation.subject).all(known) {
+            Priority::Ready
+        } else {
+            Priority::Partial
+        })
     }
 
     /// Whether these terms are ground, and the globals are in place.

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use soundstep_notation::model::Comparison;
 
 use super::table::ByRule;
-use super::{Flow, Item, Items, Reason, Solver};
+use super::{Flow, Item, Items, Next, Reason, Solver};
 use crate::code::{Filter, Op, Order, PremiseId, Relation, RuleId};
 use crate::heap::{Head, Kind, Tm, Tms};
 
@@ -42,15 +42,22 @@ impl Solver {
             return Flow::More;
         }
         let (mark, choices) = (self.heap.mark(), self.choices);
-        self.choices += 1;
+        let same = order.reflexive && self.heap.identical(low, high);
+        self.choices += u32::from(!same);
         if order.reflexive && self.heap.unify(low, high) {
             self.applied(order.reflexivity);
+            if order.reflexivity.is_none() && self.heap.first_unknown(low).is_none() {
+                self.count_own_rules(relation, args);
+            }
             if found(self, Items::new(), order.reflexivity) == Flow::Stop {
                 return Flow::Stop;
             }
         }
         self.failed(PremiseId::NONE);
         self.heap.undo(&mark);
+        if same {
+            return Flow::More;
+        }
         let state = self.record(&[unknowns, &[low]].concat(), &[]);
         let mut links = vec![Link { state, from: None }];
         let mut seen: FxHashSet<Tm> = order.reflexive.then_some(state).into_iter().collect();
@@ -76,6 +83,9 @@ impl Solver {
                         if !seen.insert(state) {
                             return Flow::More;
                         }
+                        // A long link costs more than a rule does.
+                        solver.fuel -=
+                            u64::from(solver.heap.size(state) / 4).min(solver.fuel.saturating_sub(1));
                         links.push(Link { state, from: Some((at, rule)) });
                         if !solver.heap.unify(next, high) {
                             return Flow::More;
@@ -96,6 +106,17 @@ impl Solver {
         }
         self.choices = choices;
         Flow::More
+    }
+
+    fn count_own_rules(&mut self, relation: &Relation, args: &[Tm]) {
+        let (doubts, args) = (self.doubts, args.iter().map(|&it| self.heap.walk(it)).collect::<Tms>());
+        self.once(|solver, then| {
+            solver.by_rules(&relation.ways, &args, &[], &[], &mut |solver, _, rule| {
+                solver.applied(rule);
+                then(solver)
+            })
+        });
+        self.doubts = doubts;
     }
 
     fn count_chain(&mut self, links: &[Link], order: Order) {
@@ -167,18 +188,21 @@ impl Solver {
                 at += 1;
             }
         }
-        let bounds: SmallVec<[Option<Bound>; 8]> = waiting.iter().map(|it| self.bound(it.goal)).collect();
-        for bound in bounds.iter().flatten() {
-            for unknown in [bound.low, bound.high] {
-                if unknown.is_unknown()
-                    && !visible.contains(&unknown)
-                    && let Some(value) = self.stand_in(unknown, *bound, waiting, &bounds)
-                {
-                    return self.heap.unify(unknown, value);
-                }
+        let mut bounds: SmallVec<[Option<Bound>; 8]> = waiting.iter().map(|it| self.bound(it.goal)).collect();
+        let (mut changed, mut visible) = (false, Tms::from_slice(visible));
+        for at in 0..bounds.len() {
+            let Some(bound) = bounds[at] else { continue };
+            let hidden =
+                [bound.low, bound.high].into_iter().filter(|it| it.is_unknown() && !visible.contains(it));
+            if let Some((unknown, value)) =
+                hidden.filter_map(|it| Some((it, self.stand_in(it, bound, waiting, &bounds)?))).next()
+            {
+                changed |= self.heap.unify(unknown, value);
+                visible.iter_mut().for_each(|it| *it = self.heap.walk(*it));
+                bounds = waiting.iter().map(|it| self.bound(it.goal)).collect();
             }
         }
-        false
+        changed
     }
 
     fn stand_in(&self, unknown: Tm, like: Bound, waiting: &[Item], bounds: &[Option<Bound>]) -> Option<Tm> {
@@ -186,7 +210,7 @@ impl Solver {
         for (item, bound) in waiting.iter().zip(bounds) {
             let uses = self.heap.kids(item.goal).iter().filter(|&&it| self.heap.occurs(unknown, it)).count();
             match bound.filter(|it| uses == 1 && self.alike(like, *it)) {
-                _ if uses == 0 => {}
+                _ if uses == 0 || bound.is_some_and(|it| it.low == it.high && uses == 2) => {}
                 Some(bound) if bound.high == unknown => lows.push(bound.low),
                 Some(bound) if bound.low == unknown => highs.push(bound.high),
                 _ => return None,
@@ -226,6 +250,44 @@ impl Solver {
         (0..all.len())
             .filter(|&at| all[at].is_some_and(|it| !it.0.is_unknown()))
             .min_by_key(|&at| all[at].map(rank))
+    }
+
+    /// A goal of a reflexive and transitive judgment whose upper side is known, where each rule for that side says
+    /// something of the lower one.
+    pub(super) fn bounded_above(&self, waiting: &[Item], unknown: Tm) -> Option<usize> {
+        waiting.iter().position(|item| {
+            let (Op::Call(id), Some(bound)) = (self.op(item.goal), self.bound(item.goal)) else {
+                return false;
+            };
+            let (relation, args) = (self.code.relation(*id), self.heap.parts(item.goal));
+            let mut fitting =
+                relation.ways.iter().map(|it| self.code.body(it.body)).filter(|it| self.may_enter(it, &args));
+            let low = relation.order.map_or(0, |it| it.low);
+            bound.low == unknown
+                && !bound.high.is_unknown()
+                && fitting.all(|it| {
+                    !it.goals.is_empty()
+                        || it.filters.iter().any(|it| it.0 == low && matches!(it.1, Filter::Head(_)))
+                })
+        })
+    }
+
+    /// Solves such a goal by the last step of a chain that has one.
+    pub(super) fn step_down(&mut self, mut waiting: Items, at: usize, go_on: Next<'_>) -> Flow {
+        let item = waiting.remove(at);
+        let Op::Call(id) = self.op(item.goal) else { return Flow::More };
+        let relation = self.code.relation(*id);
+        let Some(Order { low, high, .. }) = relation.order else { return Flow::More };
+        let args = self.heap.parts(item.goal);
+        self.each(relation.ways.len(), |solver, way| {
+            let mut goals = waiting.clone();
+            let way = relation.ways[way];
+            let (mut step, mut rest) = (args.clone(), args.clone());
+            let middle = solver.heap.fresh(Kind::ANY);
+            (step[low], rest[high]) = (middle, middle);
+            goals.push(Item { goal: solver.heap.make_open(solver.heap.head(item.goal), &rest), ..item });
+            if solver.unfold(way.body, &step, item, &mut goals) { go_on(solver, goals) } else { Flow::More }
+        })
     }
 
     /// Some unknown, with each term that it must lie below.

@@ -74,7 +74,8 @@ impl Solver {
 
     /// Puts a goal on the path, unless that is too long.
     pub(super) fn visit(&mut self, entry: usize, goal: Tm) -> bool {
-        if self.path.len() >= DEEPEST {
+        // With nothing remembered, nothing else ends a cycle.
+        if self.path.len() >= if self.remembers { DEEPEST } else { 12 } {
             self.note(Reason::Depth);
             return false;
         }

@@ -44,7 +44,14 @@ impl Solver {
                     None => self.powers(2, self.heap.kids(list).len()),
                 }
             }
-            Op::Within => self.powers(2, self.heap.members(self.heap.collection(args[1])).len()),
+            // The largest part comes first, as it says most.
+            Op::Within => self
+                .powers(2, self.heap.members(self.heap.collection(args[1])).len())
+                .into_iter()
+                .rev()
+                .collect(),
+            Op::Remove => upto(2),
+            Op::Combine(Combination::Difference) => self.powers(2, self.heap.members(args[1]).len()),
             Op::Combine(how) => {
                 let both = args[0].is_unknown() && args[1].is_unknown();
                 let sides = if how == Combination::Union && both { 3 } else { 2 };
@@ -62,6 +69,9 @@ impl Solver {
             Op::Is(_, 0) => !args[0].is_unknown(),
             Op::Within => !args[1].is_unknown() && matches!(self.heap.head(args[1]), Head::Map | Head::Set),
             Op::Combine(Combination::Union) => !args[2].is_unknown(),
+            Op::Combine(Combination::Difference) | Op::Remove => {
+                args[0].is_unknown() && args[1].is_ground() && !args[2].is_unknown()
+            }
             _ => false,
         }
     }
@@ -136,6 +146,20 @@ impl Solver {
             Op::Within => {
                 let part = self.heap.filter(args[1], |_, at, _| way >> at.min(31) & 1 == 1);
                 self.heap.unify(args[0], part)
+            }
+            Op::Remove | Op::Combine(Combination::Difference) => {
+                made.push(item);
+                let taken = if *self.op(item.goal) == Op::Remove {
+                    Tms::from_slice(&args[1..2])
+                } else {
+                    self.heap.members(args[1])
+                };
+                let mut before = args[2];
+                for (_, key) in taken.into_iter().enumerate().filter(|it| way >> it.0.min(31) & 1 == 1) {
+                    let entry = [key, self.heap.fresh(Kind::ANY)];
+                    before = self.heap.with_entry(before, &entry[..self.heap.stride(before)]);
+                }
+                self.heap.unify(args[0], before)
             }
             Op::Combine(how) => {
                 made.push(item);

@@ -18,12 +18,17 @@ use super::style::Style;
 /// How many choices may fail among the goals of one rule before the rule is given up.
 pub(super) const PATIENCE: u32 = 8;
 
+/// How many side goals may be unfolded, each from the last, with no choice made.
+const LONGEST_ROW: u8 = 10;
+
 /// A goal that is not yet established.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pending {
     pub item: Item,
     /// The depth of the rule that is to see to it.
     pub level: u32,
+    /// How many side goals were unfolded in a row to reach it. A long row is a cycle among declarations.
+    unfolded: u8,
     /// Whether it could be searched now.
     pub ready: bool,
     /// It need not be looked at again until one of these is found.
@@ -57,6 +62,8 @@ pub(super) struct Deriver<'a, 'u> {
     /// The names that are bound around the term being drawn.
     pub binders: Vec<Tm>,
     pub last_number: i64,
+    /// What the goals around this one ask of a smallest term.
+    pub asked: Vec<Tm>,
     /// The rules that have been chosen.
     pub used: Vec<BodyId>,
     /// The premise of the goal that failed last.
@@ -70,7 +77,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
         input: &'a mut Unstructured<'u>,
         style: Style,
     ) -> Self {
-        let budget = 400 + 25 * style.size as u32;
+        let budget = 600 + 40 * style.size as u32;
         let (pending, saved, binders) = (Vec::with_capacity(32), Vec::with_capacity(128), Vec::new());
         Self {
             solver,
@@ -85,6 +92,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
             binders,
             last_number: 0,
             used: Vec::new(),
+            asked: Vec::new(),
             blame: PremiseId::NONE,
         }
     }
@@ -93,18 +101,24 @@ impl<'a, 'u> Deriver<'a, 'u> {
     pub fn complete(&mut self, goals: Items, root: Tm) -> Option<Tm> {
         self.root = root;
         self.insert(0, goals, 0);
-        let level = Level { depth: 0, size: self.style.size, outermost: !self.open };
+        let runs = |it: &Pending| matches!(self.solver.op(it.item.goal), Op::Call(id) if self.plan.roles[id.0 as usize] == Role::Run);
+        let level =
+            Level { depth: 0, size: self.style.size, outermost: !self.open || self.pending.iter().any(runs) };
         if !self.establish(level, &mut (4 * PATIENCE)) {
             return None;
         }
-        self.fill(
-            root,
-            self.style.size.min(if self.budget > 380 + 25 * self.style.size as u32 { 60 } else { 3 }),
-        )
+        // Where no rule made anything, the whole size is still to be drawn.
+        self.fill(root, if self.used.is_empty() { self.style.size } else { self.style.size.min(3) })
     }
 
     pub fn insert(&mut self, at: usize, goals: Items, level: u32) {
-        let new = goals.into_iter().map(|item| Pending { item, level, ready: false, watch: [Tm::NONE; 4] });
+        let new = goals.into_iter().map(|item| Pending {
+            item,
+            level,
+            unfolded: 0,
+            ready: false,
+            watch: [Tm::NONE; 4],
+        });
         self.pending.splice(at..at, new);
     }
 
@@ -135,7 +149,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
         let mut made = Items::new();
         loop {
             let (mut at, mut again) = (0, false);
-            while let Some(&Pending { item, level, watch, .. }) = self.pending.get(at) {
+            while let Some(&Pending { item, level, watch, unfolded, .. }) = self.pending.get(at) {
                 let heap = &self.solver.heap;
                 if watch[0] != Tm::NONE && watch.iter().all(|&it| it == Tm::NONE || heap.walk(it) == it) {
                     at += 1;
@@ -144,11 +158,20 @@ impl<'a, 'u> Deriver<'a, 'u> {
                 let before = heap.progress();
                 self.solver.refuel(0);
                 match self.look(at, &mut made) {
-                    Step::Done if made.is_empty() || self.spend() => {
+                    Step::Done if made.is_empty() || unfolded < LONGEST_ROW && self.spend() => {
                         again |= at > 0 && self.solver.heap.progress() != before;
                         self.pending.remove(at);
                         if !made.is_empty() {
+                            let side = match *self.solver.op(item.goal) {
+                                Op::Call(id) => self.plan.roles[id.0 as usize] == Role::Side,
+                                Op::Apply(_) => !self.solver.remembers,
+                                _ => false,
+                            };
+                            let count = made.len();
                             self.insert(at, std::mem::take(&mut made), level);
+                            self.pending[at..at + count]
+                                .iter_mut()
+                                .for_each(|it| it.unfolded = unfolded + u8::from(side));
                         }
                     }
                     Step::Done | Step::Fail => {
@@ -215,8 +238,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
                     _ => step,
                 }
             }
-            (Step::Done | Step::Fail, _)
-            | (_, Op::Distinct | Op::Differ | Op::Absent | Op::Is(..) | Op::Apply(_)) => step,
+            (Step::Done | Step::Fail, _) | (_, Op::Distinct | Op::Differ | Op::Absent | Op::Is(..)) => step,
             _ => {
                 self.watch(at, &args);
                 step
@@ -254,7 +276,8 @@ impl<'a, 'u> Deriver<'a, 'u> {
                 (None, _) => return Step::Fail,
                 // A rule that may call itself with nothing known would unfold without end.
                 (Some(way), None)
-                    if relation.written.len() == 1 || subject.is_some_and(|it| !it.is_unknown()) =>
+                    if relation.written.len() == 1
+                        || subject.is_some_and(|it| !self.solver.heap.collection(it).is_unknown()) =>
                 {
                     return self.unfold(way.body, args, subject, item, made).into();
                 }
@@ -349,7 +372,15 @@ impl<'a, 'u> Deriver<'a, 'u> {
                 }
                 Some(Move::Main(at, parts)) => {
                     let mut left = (level.size, parts);
-                    let size = self.share(&mut left);
+                    // Declarations add to a program, and must not starve the part that runs.
+                    let last = !self.pending[at + 1..].iter().any(|it| matches!(self.solver.op(it.item.goal), Op::Call(id) if self.plan.roles[id.0 as usize] == Role::Main));
+                    let declared =
+                        level.depth == 0 && !self.open && !self.solver.code.model.globals.is_empty();
+                    let size = match (declared, last) {
+                        (true, true) => (self.style.size * 2 / 3).max(1),
+                        (true, false) => self.input.between(1, (self.style.size as usize / 4).max(1)) as i32,
+                        (false, _) => self.share(&mut left),
+                    };
                     level.size = left.0;
                     if !self.expand(
                         at,

@@ -1,8 +1,8 @@
 //! Choosing the rule that derives a goal.
 
 use smallvec::SmallVec;
-use soundstep_engine::code::{BodyId, Filter, Op, PremiseId};
-use soundstep_engine::heap::{Tm, deeper};
+use soundstep_engine::code::{BodyId, Filter, Op, Pat, PremiseId};
+use soundstep_engine::heap::{Tm, Tms, deeper};
 use soundstep_engine::solve::{Item, Items};
 use soundstep_harness::Draw;
 
@@ -28,7 +28,34 @@ impl Deriver<'_, '_> {
     /// Replaces a judgment or a call by the goals of some rule or clause, and establishes those.
     pub fn expand(&mut self, at: usize, level: Level) -> bool {
         let item = self.pending.remove(at).item;
-        let redex = level.size > 2 && self.input.chance(self.style.redexes);
+        // Looking for a smallest term, there is no use in coming back to the same question.
+        let asked = (level.size <= 1).then(|| self.question(item)).flatten();
+        if asked.is_some_and(|it| self.asked.contains(&it)) {
+            return false;
+        }
+        self.asked.extend(asked);
+        let found = self.expand_item(item, level);
+        self.asked.truncate(self.asked.len() - usize::from(asked.is_some()));
+        found
+    }
+
+    /// What a main goal asks of its unknown subject, if that is all known.
+    fn question(&mut self, item: Item) -> Option<Tm> {
+        let Op::Call(id) = self.solver.op(item.goal) else { return None };
+        let (subject, mut args) = (self.solver.code.relation(*id).subject, self.solver.heap.parts(item.goal));
+        (self.plan.roles[id.0 as usize] == Role::Main && args.get(subject)?.is_unknown()).then_some(())?;
+        let results =
+            args.drain(subject + 1..).map(|it| self.solver.heap.settle(it).ok()).collect::<Option<Tms>>()?;
+        let names = args[..subject].iter().fold(0, |bits, &it| bits | self.solver.heap.name_bits(it));
+        let names = self.solver.heap.integer((names ^ names >> 32) as i32 as i64);
+        (!results.is_empty()).then(|| {
+            self.solver.heap.make(self.solver.heap.head(item.goal), &[&results[..], &[names]].concat())
+        })
+    }
+
+    fn expand_item(&mut self, item: Item, level: Level) -> bool {
+        let redex = level.size > 1
+            && self.input.chance(if self.open && level.outermost { 50 } else { self.style.redexes });
         redex && self.attempt(|it| it.make_redex(item) && it.apply_some(item, level, true))
             || self.apply_some(item, level, false)
     }
@@ -66,8 +93,12 @@ impl Deriver<'_, '_> {
             ),
             _ => return false,
         };
-        let wanted =
-            Wanted { args: &args, subject, main, given: subject.is_some_and(|it| !args[it].is_unknown()) };
+        let wanted = Wanted {
+            args: &args,
+            subject,
+            main,
+            given: subject.is_some_and(|it| !self.solver.heap.collection(args[it]).is_unknown()),
+        };
         let fitting = bodies.into_iter().filter(|&it| self.solver.may_enter(code.body(it), &args));
         let mut options: SmallVec<[(BodyId, u32); 24]> =
             fitting.map(|it| (it, self.weight(it, level, wanted))).collect();
@@ -75,7 +106,8 @@ impl Deriver<'_, '_> {
         while let Some(body) = self.input.weighted(&options).filter(|_| tries > 0 && self.budget > 0) {
             options.retain(|it| it.0 != body);
             // Taking a known term or type apart ends by itself, so it need not run the size down.
-            let ends = !redex && self.takes_apart(body, wanted, wanted.given);
+            let ends =
+                !redex && (wanted.given || level.depth < 24) && self.takes_apart(body, wanted, wanted.given);
             let inner = Level {
                 size: if ends && wanted.given {
                     level.size.max(1)
@@ -88,10 +120,11 @@ impl Deriver<'_, '_> {
             };
             // A rule that goes nowhere must leave enough for the others.
             let around = self.solver.heap.name_bits(item.goal).count_ones();
-            let kept = if ends || !main {
+            let kept = if ends && wanted.given {
                 0
             } else {
-                self.budget.saturating_sub(60 + 10 * around + 30 * level.size.max(0) as u32)
+                self.budget
+                    .saturating_sub(if ends { 150 } else { 60 } + 10 * around + 30 * level.size.max(0) as u32)
             };
             self.budget -= kept;
             let applied = self.attempt(|deriver| {
@@ -118,13 +151,24 @@ impl Deriver<'_, '_> {
 
     /// Whether the rule's conclusion has a constructor where the goal has one: in its subject, or else elsewhere.
     fn takes_apart(&self, body: BodyId, wanted: Wanted<'_>, subject: bool) -> bool {
-        let mut heads =
-            self.solver.code.body(body).filters.iter().filter(|it| matches!(it.1, Filter::Head(_)));
-        heads.any(|&(at, _)| {
+        let body = self.solver.code.body(body);
+        let heads = body.filters.iter().filter(|it| matches!(it.1, Filter::Head(_))).map(|it| it.0);
+        let result = matches!(body.gives, Some(Pat::Node(..))).then(|| wanted.args.len() - 1);
+        heads.chain(result).any(|at| {
             let there =
                 if subject { Some(at) == wanted.subject } else { wanted.subject.is_none_or(|it| at > it) };
-            there && !wanted.args[at].is_unknown() && !self.solver.heap.kids(wanted.args[at]).is_empty()
+            let (heap, arg) = (&self.solver.heap, wanted.args[at]);
+            // A list of unknown length could be taken apart for ever.
+            let endless = |it: &Tm| it.is_unknown() && heap.kind(*it).depth > 0;
+            there
+                && !arg.is_unknown()
+                && !heap.kids(arg).is_empty()
+                && (subject || !heap.parts(arg).iter().any(endless))
         })
+    }
+
+    fn takes_constant(&self, body: BodyId) -> bool {
+        self.solver.code.body(body).filters.iter().any(|it| matches!(it.1, Filter::Head(_)))
     }
 
     fn apply(&mut self, id: BodyId, wanted: Wanted<'_>, item: Item, made: &mut Items) -> bool {
@@ -161,6 +205,8 @@ impl Deriver<'_, '_> {
                 }
             }
             (0, ..=1) => 1024,
+            // Relating a term to itself would leave the rule that asked with nothing to do.
+            (0, _) if !wanted.main && code.body(body).goals.is_empty() && !self.takes_constant(body) => 20,
             (0, 2 | 3) => 64,
             (0, _) => {
                 if wanted.main {
@@ -170,6 +216,7 @@ impl Deriver<'_, '_> {
                 }
             }
             (_, ..=1) if self.takes_apart(body, wanted, false) => 512,
+            (_, ..=1) if wanted.main && wanted.subject.is_some() && self.plan.may_end[body.0 as usize] => 512,
             (_, ..=1) => (8 / (arity * arity)).max(1),
             (1, _) => 64,
             _ => {
@@ -183,10 +230,7 @@ impl Deriver<'_, '_> {
         let idle =
             self.plan.builds_value[body.0 as usize] && level.outermost && level.size > 3 && !wanted.given;
         let bias = if self.style.learnt { self.plan.bias[body.0 as usize] } else { NEUTRAL };
-        (by_size * self.style.weight(body.0) * bias * if looks_up { 4 } else { 1 }).div_ceil(if idle {
-            24 * 4
-        } else {
-            4
-        })
+        (by_size * self.style.weight(body.0) * bias * if looks_up { self.style.uses } else { 1 })
+            .div_ceil(if idle { 24 * 4 } else { 4 })
     }
 }

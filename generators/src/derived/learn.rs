@@ -77,7 +77,9 @@ pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) {
                     / used().count().max(1)
                     + 20
             };
-            *bias = (*bias as usize * share(best) / share(rest)).clamp(2, 3 * NEUTRAL as usize) as u32;
+            let seldom = share(&cases) < 25;
+            *bias = (*bias as usize * if seldom { 3 } else { 2 } * share(best) / (2 * share(rest)))
+                .clamp(3, 3 * NEUTRAL as usize) as u32;
         }
     }
 }

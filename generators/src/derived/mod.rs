@@ -179,7 +179,9 @@ impl Generator<Defined> for Derived {
                     .pick_claim(prepared.code, input)
                     .ok_or(Discard::because("there is no machine, and no claim with instances"))?;
                 self.derive(prepared, input, Some(claim), |maker| {
-                    let style = Style::draw(maker.input, LARGEST.1);
+                    // One step is all that an instance tests, so half are little more than a redex.
+                    let largest = if maker.input.chance(50) { LARGEST.1 } else { 9 };
+                    let style = Style::draw(maker.input, largest);
                     maker.instance(at, &[], style)
                 })
             }

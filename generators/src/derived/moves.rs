@@ -137,7 +137,7 @@ impl Deriver<'_, '_> {
             Op::Call(id) => {
                 let subject = self.solver.code.relation(*id).subject;
                 let (known, inputs) = (
-                    args.get(subject).is_none_or(|it| !it.is_unknown()),
+                    args.get(subject).is_none_or(|&it| !heap.collection(it).is_unknown()),
                     args[..subject].iter().all(|it| !it.is_unknown()),
                 );
                 match self.plan.roles[id.0 as usize] {
@@ -206,11 +206,15 @@ impl Deriver<'_, '_> {
                 inputs.find(|&it| !heap.kind(it).is_any()).map(|it| (14, Move::Fill(it)))
             }
             Op::Apply(function) => {
+                // A function of a type may choose the type, before the term that has it is made.
+                let early = level.depth > 0
+                    && !self.style.sides_last
+                    && !self.plan.main_functions[*function as usize];
                 let free = |it: &Tm| {
                     it.is_unknown()
                         && !heap.kind(*it).is_any()
                         && !self.is_subject(*it)
-                        && !self.is_result(*it)
+                        && (early || !self.is_result(*it))
                 };
                 let main = |it: &Tm| {
                     heap.signature.sort(heap.kind(*it)).is_some_and(|sort| self.plan.main_sorts[sort.index()])
@@ -221,7 +225,7 @@ impl Deriver<'_, '_> {
                     true if level.depth > 0 || !self.style.finish_first || !self.open => {
                         Some((7, Move::Main(at, 1)))
                     }
-                    _ => Some((12, Move::Side(at))).filter(|_| level.depth > 0),
+                    _ => Some((if early { 5 } else { 12 }, Move::Side(at))).filter(|_| level.depth > 0),
                 }
             }
             _ => None,
@@ -322,10 +326,14 @@ impl Deriver<'_, '_> {
         let (unknown, value) = match choice {
             Move::Main(..) => return false,
             Move::Side(at) => {
-                let size = if self.style.size <= 1 { 1 } else { self.input.between(1, 4) as i32 };
+                let size = if self.style.size <= 1 { 1 } else { self.input.between(2, 4) as i32 };
                 return self.expand(
                     at,
-                    Level { depth: level.depth + 1, size: size.min(level.size.max(0) + 2), outermost: false },
+                    Level {
+                        depth: level.depth + 1,
+                        size: size.min(level.size.max(0) + 2 + i32::from(level.size > 0)),
+                        outermost: false,
+                    },
                 );
             }
             Move::Way(at) | Move::Generalise(at) => {
@@ -400,6 +408,9 @@ impl Deriver<'_, '_> {
     fn abstract_result(&mut self, at: usize) -> Option<()> {
         let args = self.solver.heap.parts(self.pending[at].item.goal);
         let kind = self.solver.heap.kind(args[0]);
+        if self.solver.heap.occurs(args[0], args[1]) {
+            return self.fill_under_binder(args[0], args[1]);
+        }
         self.solver.heap.admit(kind, args[2]).then_some(())?;
         let mut term = self.fill(args[2], 3)?;
         for pair in self.solver.heap.parts(args[1]) {
@@ -424,6 +435,18 @@ impl Deriver<'_, '_> {
             term = self.put_name(term, kind, new, name);
         }
         self.solver.heap.unify(args[0], term).then_some(())
+    }
+
+    /// Draws a term in which the names of these pairs are bound, as the body of a recursive type is.
+    fn fill_under_binder(&mut self, unknown: Tm, pairs: Tm) -> Option<()> {
+        let outer = self.binders.len();
+        for pair in self.solver.heap.parts(pairs).into_iter().filter(|it| !it.is_unknown()) {
+            let name = self.fill(self.solver.heap.kids(pair)[0], 1);
+            self.binders.extend(name);
+        }
+        let term = self.of_kind(self.solver.heap.kind(unknown), 4);
+        self.binders.truncate(outer);
+        self.solver.heap.unify(unknown, term?).then_some(())
     }
 
     fn put_name(&mut self, term: Tm, place: Kind, old: Tm, name: Tm) -> Tm {

@@ -24,6 +24,8 @@ pub(super) struct Plan {
     pub arity: Vec<u8>,
     /// By body: whether it only builds a value, which takes no step.
     pub builds_value: Vec<bool>,
+    /// By body: whether all those goals are under a `...`, so that there may be none.
+    pub may_end: Vec<bool>,
     /// By body: whether it consults a context.
     pub looks_up: Vec<bool>,
     /// By body: how much the warm-up favours it.
@@ -187,8 +189,12 @@ impl Plan {
             ops(code, body, &mut found);
             found.into_iter().filter_map(callee).filter(|&it| role(it) == Role::Main).count().min(9) as u8
         });
+        let in_programs = |sort: &usize| {
+            model.machine.as_ref().is_none_or(|it| below[it.program_sort.index()].contains(sort))
+        };
         let widest = (0..grammar.sorts.len())
             .filter(|it| below[*it].contains(it))
+            .filter(in_programs)
             .map(|it| breadth(SortId(it as u32)))
             .max()
             .unwrap_or(0);
@@ -214,6 +220,14 @@ impl Plan {
             roles: code.relations.iter().map(|it| role(it.judgment.index())).collect(),
             main_functions: (judgments..nodes).map(|it| role(it) == Role::Main).collect(),
             arity: arity.collect(),
+            may_end: (code.bodies.iter())
+                .map(|body| {
+                    body.goals
+                        .iter()
+                        .filter_map(|it| callee(&code.ops[it.op as usize]))
+                        .all(|it| role(it) != Role::Main)
+                })
+                .collect(),
             builds_value: builds_value(code),
             looks_up: code.bodies.iter().map(consults).collect(),
             bias: vec![super::learn::NEUTRAL; code.bodies.len()],
@@ -251,7 +265,10 @@ fn builds_value(code: &Code) -> Vec<bool> {
 fn redexes(code: &'static Code, relation: RelationId) -> Vec<(BodyId, &'static Pat)> {
     fn collect(pat: &'static Pat, found: &mut Vec<&'static Pat>) {
         if let Pat::Node(_, kids) = pat {
-            if kids.iter().any(|it| matches!(it, Pat::Node(..) | Pat::Const(_))) {
+            if kids
+                .iter()
+                .any(|it| matches!(it, Pat::Node(soundstep_engine::heap::Head::Node(_), _) | Pat::Const(_)))
+            {
                 found.push(pat);
             }
             kids.iter().for_each(|it| collect(it, found));

@@ -11,6 +11,8 @@ pub(super) struct Style {
     pub names: usize,
     /// How often, in a hundred, a term is made to be a redex.
     pub redexes: usize,
+    /// How much more it likes a variable than another leaf.
+    pub uses: u32,
     /// Whether numbers rise from left to right, as sorted data needs.
     pub rising: bool,
     /// Whether side conditions on a term's type wait until the term is made.
@@ -34,8 +36,9 @@ impl Style {
         };
         Self {
             size: size.min(largest) as i32,
-            names: input.between(2, 5),
+            names: [2, 2, 3, 3, 4, 5][input.below(6)],
             redexes: [0, 20, 40, 60][input.below(4)],
+            uses: [4, 4, 12, 32][input.below(4)],
             rising: input.chance(40),
             sides_last: input.chance(50),
             finish_first: input.chance(50),
@@ -51,6 +54,7 @@ impl Style {
             size: 1,
             names: 2,
             redexes: 0,
+            uses: 4,
             rising: false,
             sides_last: true,
             finish_first: false,

@@ -38,7 +38,7 @@ impl Deriver<'_, '_> {
         let heap = &self.solver.heap;
         let mut near: Tms =
             self.binders.iter().copied().filter(|&it| heap.atom_sort(it) == Some(sort)).collect();
-        if near.is_empty() && self.root != Tm::NONE {
+        if near.is_empty() && self.open && self.root != Tm::NONE {
             heap.free_names(sort, self.root, &mut near);
         }
         match self.input.pick(&near) {

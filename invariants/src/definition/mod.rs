@@ -14,6 +14,8 @@ use soundstep_harness::{Answer, Catalogue, Checks, Limit, Run, Span, Stop, Theor
 const SIZE: Limit = Limit::new(1_000_000, "nodes in a configuration");
 /// The same in a search, which has other cases to get on with.
 const SIZE_IN_A_SEARCH: Limit = Limit::new(20_000, "nodes in a generated case");
+/// How many checks of one claim may run out of budget before a search gives the claim up for that run.
+const COSTLY: u32 = 2;
 /// How many words of terms and answers a run keeps before it drops all but its configuration.
 const LOAD: usize = 4 << 20;
 
@@ -138,7 +140,7 @@ impl Runner<'_, '_> {
             let claim = &code.model.claims[*at];
             self.checks && claim.at.is_some() && self.defined.only.is_none_or(|it| it.name == claim.name)
         };
-        let claims: Vec<usize> = (0..code.claims.len()).filter(wanted).collect();
+        let mut claims: Vec<(usize, u32)> = (0..code.claims.len()).filter(wanted).map(|it| (it, 0)).collect();
         let safety = self.active.safety.filter(|_| self.defined.only.is_none());
         safety.into_iter().for_each(|it| self.run.rules().tested(it));
         let (limit, mut before) = (if self.explain { SIZE } else { SIZE_IN_A_SEARCH }, None);
@@ -148,9 +150,19 @@ impl Runner<'_, '_> {
             if self.run.checks() == Checks::Full {
                 self.solver.forget();
             }
-            for &claim in &claims {
-                let tested = self.solver.claim_at(claim, configuration);
-                let checked = self.record(claim, tested);
+            for (claim, costly) in &mut claims {
+                if *costly >= COSTLY && !self.explain {
+                    self.active.properties[*claim].into_iter().for_each(|it| {
+                        self.run.left_out(it, "earlier checks of the same run ran out of budget")
+                    });
+                    continue;
+                }
+                let tested = self.solver.claim_at(*claim, configuration);
+                *costly += u32::from(
+                    tested == Tested::Undecided
+                        && self.solver.doubt.is_some_and(|it| it.reason == Reason::Budget),
+                );
+                let checked = self.record(*claim, tested);
                 self.run.tolerate(checked)?;
             }
             self.run.reach(|| self.defined.definition.print(&self.solver.heap.export(configuration)))?;
