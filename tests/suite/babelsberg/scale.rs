@@ -50,6 +50,15 @@ fn a_budget_is_met_by_changing_as_few_items_as_will_do() {
 }
 
 #[test]
+fn a_budget_spares_the_items_that_are_held_most_firmly() {
+    let names = ["s#", "m#", "w#"].map(|name| each(60, name, " + "));
+    let items = [("s#", "strong"), ("m#", "medium"), ("w#", "weak")]
+        .map(|(x, priority)| each(60, &format!("{x} := 10; always {x} >= 5 and {priority} {x} = 10; "), ""));
+    let state = state(&format!("{} once {} = 1450", items.concat(), names.join(" + ")));
+    assert_eq!(["s", "m", "w"].map(|prefix| moved(&state, prefix, 60, 10)), [0, 10, 60]);
+}
+
+#[test]
 fn a_row_of_boxes_shrinks_at_the_end_that_was_moved() {
     for count in [22, 100] {
         let row = each(count, "w# := 10; l@ := l# + 10; always w# >= 5; always l# + w# = l@; ", "");

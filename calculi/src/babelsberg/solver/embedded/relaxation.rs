@@ -8,7 +8,7 @@ use super::knapsack::{Conflict, Member};
 use super::linear::{Comparison, Form, Relation};
 use super::optimise::{Part, Soft, Wish};
 use super::propagate::{Goal, Need};
-use super::simplex::{Bound, Tableau};
+use super::simplex::{Bound, Impasse, Tableau};
 use super::{Budget, Halt};
 use crate::babelsberg::solver::{Slot, Undecided};
 use crate::babelsberg::{Number, Value};
@@ -59,16 +59,29 @@ impl Relaxation {
             None => self.tableau.repair(budget)?,
             crossed => crossed,
         };
-        Ok(impasse.map(|impasse| {
-            let members = impasse.bounds.iter().filter_map(|(weight, bound)| self.member(weight, bound));
-            Conflict::new(members.collect(), impasse.gap, softs)
-        }))
+        let Some(Impasse { bounds, mut gap }) = impasse else { return Ok(None) };
+        let mut members = Vec::new();
+        for (weight, bound) in &bounds {
+            // A variable at a required bound has passed its soft ones. Counting from the tightest of
+            // those makes the conflict bite in the branches that keep them, too.
+            let member = self.member(weight, bound).or_else(|| {
+                let tightest = self.alike(bound).map(|(_, it)| it).max_by_key(|it| bound.slack_beyond(it))?;
+                gap = gap.minus(&tightest.slack_beyond(bound).times(weight));
+                self.member(weight, tightest)
+            });
+            members.extend(member);
+        }
+        Ok(Some(Conflict::new(members, gap, softs)))
+    }
+
+    /// The bounds on the same side of the same variable.
+    fn alike(&self, bound: &Bound) -> impl Iterator<Item = &(Option<usize>, Bound)> {
+        self.bounds[bound.variable].iter().filter(|(_, other)| other.is_upper == bound.is_upper)
     }
 
     /// What must be given up to pass a bound, and how much that can do for a row in which it has this weight.
     fn member(&self, weight: &Number, bound: &Bound) -> Option<Member> {
-        let alike =
-            || self.bounds[bound.variable].iter().filter(|(_, other)| other.is_upper == bound.is_upper);
+        let alike = || self.alike(bound);
         let tighter = alike().filter(|(_, other)| !other.slack_beyond(bound).is_positive());
         let softs = tighter.map(|&(soft, _)| soft).collect::<Option<_>>()?;
         let room =
