@@ -25,13 +25,15 @@ soundstep_harness::declare! {
     erratum T8;
     /// The main object starts at `{main; end}` and no rule advances it. The repair starts it at `end`.
     erratum T9;
+    /// WTH skips the objects that only parameters reach, and WTP a parameter that holds no object.
+    /// The repair applies both to every parameter.
+    erratum T13;
 }
 
 /// What the rule sets and the search leave out.
 pub(super) const CAVEATS: &[&str] = &[
     "T2 may be a slip of the OCR text from which the thesis was read, and not of the thesis.",
-    "A program that is well typed only under T4 is checked only for progress.",
-    "`published` leaves out T13 (WTH and WTP skip some parameters): runs start only from whole programs.",
+    "A run from a `state`, or of a program that is well typed only under T4, is checked only for progress.",
     "`published` has the repairs of T7, T10, T11 and T12, which change what is accepted but break no theorem.",
     "Theorem 1 is not checked on a run that nests more than 10,000 evaluation contexts.",
     "Where `explore` merges a run, Theorem 1 is checked on one way to finish it, of at most 2,000 steps.",

@@ -10,6 +10,7 @@ mod parse;
 pub mod print;
 pub mod semantics;
 pub mod split;
+pub mod start;
 pub mod syntax;
 pub mod tables;
 pub mod types;

@@ -25,6 +25,7 @@ pub fn program(program: &Program) -> String {
     let mut printer =
         Printer { names: &program.names, params: [None; 2], indent: Some(0), text: String::new() };
     program.classes.iter().for_each(|class| printer.class(class));
+    program.start.iter().for_each(|start| printer.start(start));
     printer.text
 }
 
@@ -86,6 +87,26 @@ impl<'a> Printer<'a> {
             class.methods.iter().for_each(|method| this.gap().method(method));
         });
         self.put("\n}\n");
+    }
+
+    fn start(&mut self, Start { object, method, params: [first, second] }: &Start) {
+        self.put("state ").given(object).put(".").name(method.0);
+        self.put("(").held(first).put(", ").held(second).put(")\n");
+    }
+
+    fn held(&mut self, held: &Held) -> &mut Self {
+        match held {
+            Held::Constant(constant) => self.constant(constant),
+            Held::Object(object) => self.given(object),
+        }
+    }
+
+    fn given(&mut self, object: &Given) -> &mut Self {
+        self.name(object.class.0).put("[").usage(&object.usage).put("]");
+        for (index, (field, held)) in object.fields.iter().enumerate() {
+            self.put(if index == 0 { " { " } else { ", " }).name(field.0).put(" = ").held(held);
+        }
+        self.put(if object.fields.is_empty() { "" } else { " }" })
     }
 
     fn method(&mut self, method: &Method) {

@@ -38,6 +38,41 @@ pub struct Program {
     pub names: Arc<Names>,
     /// The classes, in the order written.
     pub classes: Vec<Rc<Class>>,
+    /// Where a run starts, if not in `main`.
+    pub start: Option<Rc<Start>>,
+}
+
+/// `state object.m(v, v)`: a configuration whose term is the body of m. No object is in two places.
+#[derive(Clone)]
+pub struct Start {
+    /// The active object.
+    pub object: Given,
+    /// m.
+    pub method: MethodName,
+    /// The values of x₁ and x₂.
+    pub params: [Held; 2],
+}
+
+/// `C[usage] { f = v, … }`: an object of a starting configuration. Its other fields are as in a new one.
+#[derive(Clone)]
+pub struct Given {
+    /// C.
+    pub class: ClassName,
+    /// Its usage.
+    pub usage: Usage,
+    /// The fields that are listed.
+    pub fields: Vec<(FieldName, Held)>,
+    /// Its place.
+    pub span: Span,
+}
+
+/// A value of a starting configuration.
+#[derive(Clone)]
+pub enum Held {
+    /// A base value.
+    Constant(Constant),
+    /// An object.
+    Object(Given),
 }
 
 /// `class C [usage] { fields and methods }`.

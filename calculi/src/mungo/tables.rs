@@ -10,6 +10,7 @@ use soundstep_harness::Rules;
 use soundstep_harness::text::{Names, Symbol, did_you_mean};
 
 use super::print::Printer;
+use super::start::Start;
 use super::syntax::*;
 use super::types::{FieldIndex, Fields, Place, Type};
 use super::usage::{Text, Usages, Written};
@@ -46,6 +47,8 @@ pub struct Tables {
     pub classes: Vec<ClassTable>,
     /// The usages in its signatures, each with the class that it is a usage of.
     pub signatures: Vec<(ClassName, Written)>,
+    /// Where a run starts, if not in `main`.
+    pub start: Option<Start>,
     directory: Directory,
 }
 
@@ -98,6 +101,7 @@ impl Tables {
                 }
             }
         }
+        let start = program.start.as_ref().map(|start| Start::new(start, &mut text));
         let usages = Usages::new(text, rules);
         // The same order as above.
         let mut objects =
@@ -109,7 +113,7 @@ impl Tables {
         let classes = program.classes.iter().zip(written);
         let classes = classes.map(|(class, usage)| ClassTable::new(class, usage, &mut resolve)).collect();
         let directory = Directory::new(program.classes.iter().map(|class| class.name.0));
-        Self { names: program.names.clone(), usages, classes, signatures, directory }
+        Self { names: program.names.clone(), usages, classes, signatures, start, directory }
     }
 
     /// The class of this name.

@@ -5,6 +5,7 @@ mod names;
 mod purge;
 mod rewrite;
 mod shrink;
+mod states;
 mod typed;
 
 use arbitrary::Unstructured;
@@ -28,6 +29,14 @@ impl Generator<Mungo> for Programs {
         input: &mut Unstructured<'_>,
         oracle: &Oracle<'_, Program>,
     ) -> Result<Program, Discard> {
+        if strategy == Strategy::States {
+            let mut draws = Unstructured::new(input.bytes(input.len() / 8).unwrap_or_default());
+            let program = typed::program(input, None)?;
+            let mut states = (0..TRIES).filter_map(|_| states::once(&program, &mut draws));
+            return states
+                .find(|it| oracle.accepts(it))
+                .ok_or(Discard::because("no state that was drawn is well typed"));
+        }
         if strategy != Strategy::NearMiss {
             return typed::program(input, None);
         }
@@ -45,7 +54,7 @@ impl Generator<Mungo> for Programs {
     }
 
     fn mix(&self) -> &[(Strategy, u32)] {
-        &[(Strategy::Typed, 1), (Strategy::NearMiss, 3)]
+        &[(Strategy::Typed, 5), (Strategy::NearMiss, 15), (Strategy::States, 1)]
     }
 
     fn input_bytes(&self) -> usize {

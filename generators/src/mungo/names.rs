@@ -89,5 +89,5 @@ pub(super) fn lettered(program: &Program) -> Option<Program> {
             texts[symbol.index()] = letter.to_string();
         }
     }
-    Some(Program { names: Arc::new(texts.into_iter().collect()), classes: program.classes.clone() })
+    Some(Program { names: Arc::new(texts.into_iter().collect()), ..program.clone() })
 }

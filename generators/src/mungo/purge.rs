@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use soundstep_calculi::mungo::constant::Base;
+use soundstep_calculi::mungo::constant::{Base, Constant};
 use soundstep_calculi::mungo::syntax::*;
 
 use super::rewrite::{self, grammatical, map_children};
@@ -49,7 +49,36 @@ impl Purge {
     pub(super) fn apply(self, program: &Program) -> Option<Program> {
         let kept = program.classes.iter().filter(|class| self.target != Target::Class(class.name));
         let classes = kept.map(|class| self.class(program, class).map(Rc::new)).collect::<Option<_>>()?;
-        Some(Program { names: program.names.clone(), classes })
+        Some(Program {
+            names: program.names.clone(),
+            classes,
+            start: program.start.as_deref().map(|it| Rc::new(self.start(it))),
+        })
+    }
+
+    fn start(self, start: &Start) -> Start {
+        let (class, method) = (start.object.class, start.method);
+        let params = Slot::BOTH.map(|slot| match self.target == Target::Param(class, method, slot) {
+            true => Held::Constant(Constant::Unit),
+            false => self.held(&start.params[slot as usize]),
+        });
+        Start { object: self.given(&start.object), method: self.renamed(class, method), params }
+    }
+
+    fn held(self, held: &Held) -> Held {
+        match held {
+            Held::Object(object) if self.target == Target::Class(object.class) => {
+                Held::Constant(Constant::Unit)
+            }
+            Held::Object(object) => Held::Object(self.given(object)),
+            Held::Constant(_) => held.clone(),
+        }
+    }
+
+    fn given(self, object: &Given) -> Given {
+        let kept = object.fields.iter().filter(|(name, _)| self.target != Target::Field(object.class, *name));
+        let fields = kept.map(|(name, held)| (*name, self.held(held))).collect();
+        Given { usage: self.usage(object.class, &object.usage), fields, ..*object }
     }
 
     fn class(self, program: &Program, class: &Class) -> Option<Class> {

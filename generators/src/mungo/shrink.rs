@@ -132,6 +132,7 @@ fn as_main(program: &Program, index: usize, number: usize) -> Option<Program> {
     let entry = Method { body: Expr::sequence(body), ..main.methods.first()?.clone() };
     let main = Rc::new(Class { fields, methods: vec![entry], ..Class::clone(main) });
     Some(Program {
+        start: None,
         names: program.names.clone(),
         classes: program.classes[..index].iter().cloned().chain([main]).collect(),
     })

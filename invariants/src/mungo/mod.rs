@@ -16,7 +16,9 @@ use soundstep_calculi::mungo::syntax::{Call, Kind, MethodName};
 use soundstep_calculi::mungo::typing::rules as typing;
 use soundstep_calculi::mungo::usage::State;
 use soundstep_calculi::mungo::{Derivation, Mungo, Program, Tables};
-use soundstep_harness::{Answer, Catalogue, Checks, Rule, Run, Span, Stop, Theory, Violation};
+use soundstep_harness::{
+    Answer, Catalogue, Checks, Judgment, Rule, Rules, Run, Span, Stop, Theory, Violation,
+};
 
 use configuration::Configuration;
 use equivalence::{Live, Transcript};
@@ -74,11 +76,25 @@ impl Theory<Mungo> for Theorems {
                 }
                 execute(&derivation.tables, None, run)
             }
+            Some(derivation) if derivation.tables.start.is_some() => {
+                for property in [&Equivalence, &HeapSafety] {
+                    run.left_out(property, "the run starts from a state");
+                }
+                execute(&derivation.tables, None, run)
+            }
             Some(derivation) => {
                 execute(&derivation.tables, typing.filter(|_| run.checks() != Checks::Off), run)
             }
             None => execute(&Tables::new(program, run.rules()), None, run),
         }
+    }
+
+    fn assume(&self, _program: &Program, typing: &Derivation, rules: &Rules) -> Judgment<()> {
+        typing
+            .tables
+            .start
+            .iter()
+            .try_for_each(|start| configuration::given::well_typed(start, typing, rules))
     }
 
     fn lemma_period(&self) -> u64 {
@@ -123,9 +139,7 @@ impl Redex {
 /// Runs the program, and checks every step if there is a derivation to check it against.
 fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) -> Result<(), Stop> {
     let rules = run.rules();
-    let (_, main) = tables.entry().ok_or_else(|| run.error("NoEntryClass", || vec![no_entry(tables)]))?;
-    let main = main.ok_or_else(|| Violation::new(&Progress, "the entry class has no method `main`"))?;
-    let mut machine = Machine::start(tables, rules, main);
+    let mut machine = first_configuration(tables, run)?;
     run.show(|| view::view(&machine, String::new()))?;
     let full = run.checks() == Checks::Full;
     let mut typed = derivation.map(|it| Configuration::initial(it, &machine, full)).transpose()?;
@@ -194,6 +208,20 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         equivalence::check(&machine, value, &transcript, run.steps())?;
     }
     Ok(())
+}
+
+/// The program's `state`, or else the initial configuration.
+fn first_configuration<'a, 'r: 'a>(tables: &'a Tables, run: &Run<'r>) -> Result<Machine<'a>, Stop> {
+    if let Some(start) = &tables.start {
+        let member = tables.member(start.objects[0].class, start.method);
+        let member =
+            member.ok_or_else(|| Violation::new(&Progress, "the active object has no such method"))?;
+        return Machine::resume(tables, run.rules(), member, start)
+            .map_err(|halt| stop(halt, &Redex::Other, run));
+    }
+    let (_, main) = tables.entry().ok_or_else(|| run.error("NoEntryClass", || vec![no_entry(tables)]))?;
+    let main = main.ok_or_else(|| Violation::new(&Progress, "the entry class has no method `main`"))?;
+    Ok(Machine::start(tables, run.rules(), main))
 }
 
 /// Why a program cannot be run, at the class that comes nearest to being its entry.

@@ -31,7 +31,7 @@ fn the_typed_generator_makes_only_well_typed_programs() {
 
 #[test]
 fn a_hunt_finds_each_erratum_and_shrinks_it_to_a_page() {
-    for erratum in ["T1", "T2", "T3", "T4", "T5", "T6", "T8", "T9"] {
+    for erratum in ["T1", "T2", "T3", "T4", "T5", "T6", "T8", "T9", "T13"] {
         let found = Search::new(&subject()).erratum(erratum).cases(20_000).stop_at_first().run().findings();
         let [finding] = &found[..] else { panic!("{erratum}: {found:?}") };
         assert_eq!(finding.errata, [erratum]);

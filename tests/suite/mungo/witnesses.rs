@@ -5,7 +5,7 @@ use soundstep_harness::Checks;
 use super::outcome_with;
 use crate::support::{files, on_file, repo};
 
-const REPAIRED: [(&str, &str); 25] = [
+const REPAIRED: [(&str, &str); 27] = [
     ("consumed-side", "rejected by Call.whole"),
     ("continue-tail-leak", "rejected by Con_W.scope"),
     ("continue-tail-null", "rejected by Con_W.scope"),
@@ -24,6 +24,7 @@ const REPAIRED: [(&str, &str); 25] = [
     ("nary-continuation", "rejected by Call.allowed"),
     ("nested-label", "prints used"),
     ("nondeterministic-usage", "prints b"),
+    ("null-parameter", "rejected by WTP.types"),
     ("rec-equal-by-name", "rejected by Call.argument"),
     ("rec-over-parallel", "prints"),
     ("receiver-as-argument", "prints b"),
@@ -32,6 +33,7 @@ const REPAIRED: [(&str, &str); 25] = [
     ("shared-method", "rejected by Par_U.methods"),
     // T5's repair makes every read destructive.
     ("terminated-read", "rejected by TCBr.parameters"),
+    ("unchecked-argument", "rejected by WTH.fields"),
 ];
 
 fn path(name: &str) -> std::path::PathBuf {
@@ -65,6 +67,8 @@ fn each_erratum_breaks_its_property_and_left_unchecked_does_its_harm() {
         ("T6", "foreign-choice", "breaks own-choice", "prints empty, pop"),
         ("T8", "main-object", "breaks lemma-10", "prints"),
         ("T9", "main-object", "breaks completion", "prints"),
+        ("T13", "null-parameter", "breaks progress", "breaks progress"),
+        ("T13", "unchecked-argument", "breaks progress", "breaks progress"),
     ] {
         let found =
             [Checks::Incremental, Checks::Full, Checks::Off].map(|checks| witness(erratum, name, checks));
@@ -114,4 +118,21 @@ fn t3_is_stuck_on_one_run_of_two_and_its_repair_on_none() {
 fn t2_is_shown_with_its_doubt() {
     on_file("run", path("if-false-runs-then"), "--erratum T2").exits(1).says("OCR");
     crate::support::soundstep(["rules", "mungo"]).exits(0).says("OCR");
+}
+
+#[test]
+fn a_state_runs_only_if_it_is_well_typed() {
+    let source = std::fs::read_to_string(path("unchecked-argument")).unwrap();
+    let classes = source.rsplit_once("state ").unwrap().0.replace("use() { unit }", "use() { print(1) }");
+    for (state, expected) in [
+        ("User[{run; end}].run(Box[{drain; end}] { f = Once[{use; end}] })", "prints 1"),
+        ("Box[{drain; end}] { f = Once[{use; end}] }.drain()", "prints 1"),
+        ("Box[{drain; end}].drain()", "rejected by WTF.types"),
+        ("Box[{fill; {drain; end}}].drain()", "rejected by WTF.types"),
+        ("Box[{drain; end}] { g = 1 }.drain()", "rejected by WTH.fields"),
+        ("Crate[end].drain()", "rejected by WTH.usage"),
+        ("Box[end] { f = null, f = null }.drain()", "this field already has a value"),
+    ] {
+        assert_eq!(super::outcome(&format!("{classes} state {state}")), expected, "{state}");
+    }
 }

@@ -138,7 +138,7 @@ impl Parser<'_> {
         Ok(slot.map_or(Ref::Field(FieldName(name)), Ref::Param))
     }
 
-    fn operand(&mut self, what: &str) -> Judgment<Operand> {
+    pub(super) fn operand(&mut self, what: &str) -> Judgment<Operand> {
         let token = self.tokens.peek();
         let constant = match (token.kind, token.text) {
             (Token::Name, _) => return Ok(Operand::Ref(self.reference(what)?)),

@@ -2,6 +2,7 @@
 
 mod expr;
 mod lexical;
+mod start;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -27,12 +28,9 @@ pub(super) fn program(source: &str) -> Judgment<Program> {
     let source = lexical::without_nested_comments(source);
     let mut parser =
         Parser { tokens: Tokens::new(&source, &LEXICON)?, names: Names::default(), params: [None; 2] };
-    let mut classes = Vec::new();
-    while !parser.tokens.at_end() {
-        let class = parser.class().map_err(|rejection| parser.tokens.explain(rejection, lexical::HINTS))?;
-        classes.push(Rc::new(class));
-    }
-    Ok(Program { names: Arc::new(parser.names), classes })
+    let (classes, start) =
+        parser.program().map_err(|rejection| parser.tokens.explain(rejection, lexical::HINTS))?;
+    Ok(Program { names: Arc::new(parser.names), classes, start: start.map(Rc::new) })
 }
 
 fn base_named(text: &str) -> Option<Base> {
@@ -40,6 +38,19 @@ fn base_named(text: &str) -> Option<Base> {
 }
 
 impl Parser<'_> {
+    fn program(&mut self) -> Judgment<(Vec<Rc<Class>>, Option<Start>)> {
+        let mut classes = Vec::new();
+        while !self.tokens.at_end() && !self.tokens.at("state") {
+            classes.push(Rc::new(self.class()?));
+        }
+        let start = self.tokens.eat("state").then(|| self.start()).transpose()?;
+        if self.tokens.at_end() {
+            Ok((classes, start))
+        } else {
+            Err(self.tokens.expected("the end of the file"))
+        }
+    }
+
     fn name(&mut self, what: &str) -> Judgment<(Symbol, Span)> {
         let token = self.tokens.take(Token::Name, what)?;
         Ok((self.names.intern(token.text), token.span))

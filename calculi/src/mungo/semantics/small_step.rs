@@ -5,12 +5,16 @@
 
 use std::rc::Rc;
 
+use smallvec::smallvec;
 use soundstep_harness::{Limit, Rule, Rules};
 
 use super::rules::*;
 use super::unfold::Unfoldings;
-use super::{Event, Frame, Halt, Location, Runtime, Sides, Value, World, input, operate, stuck, truth};
+use super::{
+    Event, Frame, Halt, Location, Object, Runtime, Sides, Value, World, input, operate, stuck, truth,
+};
 use crate::mungo::constant::Operator;
+use crate::mungo::start::{Content, Start};
 use crate::mungo::syntax::{Call, Expr, FieldName, Kind, Operand, Ref};
 use crate::mungo::tables::{Member, Tables};
 
@@ -79,6 +83,31 @@ impl<'t> Machine<'t> {
         let ((runtime, frame), focus) = (Runtime::start(tables, rules, main), (&main.decl.body).into());
         let (callers, context, returned, unfoldings) = Default::default();
         Self { runtime, frame, callers, context, focus, returned, unfoldings }
+    }
+
+    /// The configuration that a program gives, in which `member` is the method.
+    pub fn resume(
+        tables: &'t Tables,
+        rules: &'t Rules,
+        member: Member<'t>,
+        start: &Start,
+    ) -> Result<Self, Halt> {
+        let mut machine = Self::start(tables, rules, member);
+        let value = |content: &Content| match content {
+            Content::Constant(constant) => Value::Constant(constant.clone()),
+            &Content::Object(number) => Value::Object(Location(number as u32)),
+        };
+        for (location, object) in (0..).map(Location).zip(&start.objects) {
+            machine.runtime.create(location, object.class)?;
+            let (heap, usages) = (&mut machine.runtime.heap, smallvec![tables.usages.state(object.usage)]);
+            heap.objects.insert(location, Object { class: object.class, usages });
+            object
+                .fields
+                .iter()
+                .for_each(|(field, content)| heap.fields.insert((location, *field), value(content)));
+        }
+        machine.frame.params = start.params.each_ref().map(value);
+        Ok(machine)
     }
 
     /// The value, once the whole term is one.

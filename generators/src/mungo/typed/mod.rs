@@ -260,7 +260,7 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
     if lapse.is_some() && !builder.lapsed {
         return Err(Discard::because("the program had no place for its near miss"));
     }
-    Ok(Program { names: names::pool(), classes: [builder.relays, classes].concat() })
+    Ok(Program { names: names::pool(), classes: [builder.relays, classes].concat(), start: None })
 }
 
 impl Builder<'_, '_> {

@@ -20,6 +20,7 @@ use soundstep_harness::{Limit, Premise, Property, Rules, Violation};
 use super::lanes::{LANES, Lane, Lanes};
 use super::{Correspondence, HeapSafety, Initial, Preservation, Redex, Unfolding};
 
+pub(super) mod given;
 mod stores;
 
 soundstep_harness::declare! {
