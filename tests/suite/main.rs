@@ -6,6 +6,7 @@ mod api;
 #[cfg(feature = "babelsberg")]
 mod babelsberg;
 mod commands;
+mod definitions;
 mod drivers;
 #[cfg(feature = "imp-sigma")]
 mod imp_sigma;

@@ -28,7 +28,7 @@ pub struct Question<'a> {
 /// What the rules say to a question.
 #[derive(Debug, Clone, Default)]
 pub struct Reply {
-    /// For each answer, the name and the value of each unknown.
+    /// For each answer, the name and the value of each unknown, and then the sort of each part left open.
     pub answers: Vec<Vec<(String, String)>>,
     /// Whether there is no other answer.
     pub complete: bool,
@@ -119,7 +119,14 @@ impl Defined {
             // A global that the answer leaves open has no part in it.
             let shown = own.iter().chain(open.iter().filter(|it| !heap.walk(it.1).is_unknown()));
             let values = shown.map(|&(name, it)| (name.clone(), self.whole_term(solver, it, &mut seen)));
-            let values: Vec<_> = values.collect();
+            let mut values: Vec<_> = values.collect();
+            for (number, &unknown) in (1..).zip(&seen) {
+                let kind = heap.kind(unknown);
+                let root =
+                    heap.signature.sort(kind.at_depth(0)).map(|it| &code.model.grammar.sort(it).roots[0]);
+                let dots = "...".repeat(kind.depth.into());
+                values.extend(root.map(|root| (format!("?{number}"), format!("any {root}{dots}"))));
+            }
             if !reply.answers.contains(&values) {
                 reply.answers.push(values);
             }

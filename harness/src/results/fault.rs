@@ -61,6 +61,12 @@ impl Fault {
 
     /// Whose code is at fault.
     pub fn culprit(&self) -> &'static str {
+        // A definition has no code of its own.
+        if crate::header::Header::read(&self.source)
+            .is_ok_and(|it| it.is_some_and(|it| it.definition.is_some()))
+        {
+            return "Soundstep";
+        }
         crate::guard::culprit(if self.kind == FaultKind::Panic { &self.place } else { "" })
     }
 }
