@@ -11,6 +11,7 @@ mod frozen;
 mod names;
 mod signature;
 mod unify;
+mod unknowns;
 
 use std::sync::Arc;
 
@@ -143,6 +144,13 @@ pub struct Mark {
     open: u32,
     kids: u32,
     scope: Scope,
+}
+
+impl Mark {
+    /// Whether the unknown was made before this point.
+    pub fn has(&self, unknown: Tm) -> bool {
+        unknown.index() < self.cells as usize
+    }
 }
 
 /// All the terms of one search.
@@ -403,62 +411,6 @@ impl Heap {
         let mut kids = self.parts(term);
         kids[child] = new;
         self.make(self.head(term), &kids)
-    }
-
-    /// The ground term that this has become, or else the first unknown left in it.
-    #[inline]
-    pub fn settle(&mut self, term: Tm) -> Result<Tm, Tm> {
-        let term = self.walk(term);
-        if term.is_ground() {
-            Ok(term)
-        } else if term.is_unknown() {
-            Err(term)
-        } else {
-            self.settle_open(term)
-        }
-    }
-
-    fn settle_open(&mut self, term: Tm) -> Result<Tm, Tm> {
-        let mut kids = self.parts(term);
-        for kid in &mut kids {
-            if !kid.is_ground() {
-                *kid = deeper(|| self.settle(*kid))?;
-            }
-        }
-        Ok(self.share(self.head(term), &kids))
-    }
-
-    /// Adds the unknowns of a term that `found` lacks, from left to right.
-    pub fn unknowns(&self, term: Tm, found: &mut Tms) {
-        let term = self.walk(term);
-        if term.is_unknown() {
-            if !found.contains(&term) {
-                found.push(term);
-            }
-        } else if !term.is_ground() {
-            deeper(|| self.kids(term).iter().for_each(|&kid| self.unknowns(kid, found)));
-        }
-    }
-
-    /// The first unknown in a term.
-    pub fn first_unknown(&self, term: Tm) -> Option<Tm> {
-        let term = self.walk(term);
-        if term.is_ground() {
-            None
-        } else if term.is_unknown() {
-            Some(term)
-        } else {
-            deeper(|| self.kids(term).iter().find_map(|&kid| self.first_unknown(kid)))
-        }
-    }
-
-    /// Whether the unknown occurs in the term.
-    pub fn occurs(&self, unknown: Tm, term: Tm) -> bool {
-        let term = self.walk(term);
-        if term.is_ground() || term.is_unknown() {
-            return term == unknown;
-        }
-        deeper(|| self.kids(term).iter().any(|&kid| self.occurs(unknown, kid)))
     }
 
     /// The present point of the search.

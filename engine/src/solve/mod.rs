@@ -7,6 +7,7 @@
 
 mod contexts;
 mod force;
+mod frames;
 mod guess;
 mod nested;
 mod ops;
@@ -21,8 +22,8 @@ use soundstep_notation::grammar::SubsetId;
 
 pub use self::nested::Denial;
 use self::table::{Called, Entry, Visit};
-use crate::code::{Body, Code, Filter, Goal, Op, Pat, PremiseId, RuleId};
-use crate::heap::{Head, Heap, Kind, Tm, Tms, deeper};
+use crate::code::{Code, Op, PremiseId, RuleId};
+use crate::heap::{Head, Heap, Kind, Tm, deeper};
 
 /// A goal, with the premise that it comes from.
 #[derive(Debug, Clone, Copy)]
@@ -171,6 +172,8 @@ pub struct Solver {
     pub effort: u64,
     /// Whether answers are remembered. They must not be while a global is still being made.
     pub remembers: bool,
+    /// What the last call that had to wait was waiting for, if that is known.
+    pub awaited: Option<Tm>,
     /// The last part that was left out.
     pub doubt: Option<Doubt>,
     /// How many were. A search has failed only if this did not grow.
@@ -212,6 +215,7 @@ impl Solver {
             fuel: 0,
             effort: Self::HUNT,
             remembers: true,
+            awaited: None,
             doubt: None,
             doubts: 0,
             loops: 0,
@@ -293,106 +297,6 @@ impl Solver {
     pub fn op(&self, goal: Tm) -> &'static Op {
         let index = if let Head::Goal(index) = self.heap.head(goal) { index } else { 0 };
         &self.code.ops[index as usize]
-    }
-
-    /// A pattern, with the unknowns of the frame at `base`.
-    #[inline]
-    pub fn build(&mut self, pat: &Pat, base: u32) -> Tm {
-        match *pat {
-            Pat::Slot(slot) | Pat::First(slot) => self.heap.walk(Tm::unknown(base + slot)),
-            Pat::Global(global) => self.heap.walk(Tm::unknown(global)),
-            Pat::Const(term) => term,
-            Pat::Node(head, ref kids) => self.build_node(head, kids, base),
-        }
-    }
-
-    fn build_node(&mut self, head: Head, kids: &[Pat], base: u32) -> Tm {
-        let mut built = Tms::new();
-        for kid in kids {
-            built.push(self.build(kid, base));
-        }
-        if head == Head::Tuple { self.heap.make_open(head, &built) } else { self.heap.make(head, &built) }
-    }
-
-    fn fits(&mut self, pat: &Pat, base: u32, term: Tm) -> bool {
-        let term = self.heap.walk(term);
-        match *pat {
-            Pat::First(slot) => return self.heap.define(Tm::unknown(base + slot), term),
-            Pat::Node(head, ref kids) if !term.is_unknown() => {
-                if self.heap.head(term) != head || self.heap.kids(term).len() != kids.len() {
-                    return false;
-                }
-                if self.opens_as_it_is(kids, term) {
-                    return (0..kids.len()).all(|at| self.fits(&kids[at], base, self.heap.kids(term)[at]));
-                }
-            }
-            _ => {}
-        }
-        let built = self.build(pat, base);
-        self.heap.unify(built, term)
-    }
-
-    /// Whether the term binds nothing, or only names that the pattern leaves open and that clash with none.
-    #[inline]
-    fn opens_as_it_is(&mut self, kids: &[Pat], term: Tm) -> bool {
-        let [binding] = self.heap.bindings(term) else { return self.heap.bindings(term).is_empty() };
-        let name = self.heap.walk(self.heap.kids(term)[binding.names]);
-        let clear = matches!(kids[binding.names], Pat::First(_))
-            && self.heap.atom_sort(name).is_some()
-            && !self.heap.clashes(name);
-        if clear {
-            self.heap.take_name(name);
-        }
-        clear
-    }
-
-    /// A quick look that is `false` only if the body's head cannot match.
-    #[inline]
-    pub fn may_enter(&self, body: &Body, args: &[Tm]) -> bool {
-        body.filters.iter().all(|&(at, filter)| {
-            let arg = args[at];
-            match filter {
-                Filter::Head(Head::Node(production)) if arg.is_unknown() => {
-                    let signature = self.heap.signature;
-                    signature.heads(self.heap.kind(arg)) & signature.forms[production as usize].head != 0
-                }
-                _ if arg.is_unknown() => true,
-                Filter::Head(head) => self.heap.head(arg) == head,
-                Filter::Heads(heads) => self.heap.heads(arg) & heads != 0,
-            }
-        })
-    }
-
-    /// Makes a frame for the body, and matches its head. After a failure, back up to a mark.
-    #[inline]
-    pub fn enter(&mut self, body: &Body, args: &[Tm]) -> Option<u32> {
-        let base = self.heap.frame(&body.cells);
-        let fits = body.head.iter().zip(args).all(|(pat, &arg)| self.fits(pat, base, arg));
-        if !fits {
-            self.failed(PremiseId::NONE);
-        }
-        fits.then_some(base)
-    }
-
-    /// Adds the goals of the frame at `base`. Those of no premise count as `within`.
-    #[inline]
-    pub fn spawn(&mut self, goals: &[Goal], base: u32, within: PremiseId, out: &mut Items) {
-        for goal in goals {
-            let mut args = Tms::new();
-            for arg in &goal.args {
-                args.push(self.build(arg, base));
-            }
-            let premise = if within == PremiseId::NONE { goal.premise } else { within };
-            out.push(Item { goal: self.heap.make_open(Head::Goal(goal.op), &args), premise });
-        }
-    }
-
-    /// The goals of the frame at `base`.
-    #[inline]
-    pub fn items(&mut self, goals: &[Goal], base: u32) -> Items {
-        let mut items = Items::new();
-        self.spawn(goals, base, PremiseId::NONE, &mut items);
-        items
     }
 
     #[inline]

@@ -81,7 +81,8 @@ impl Solver {
                     if touched.is_none() && waiting.is_empty() {
                         return then(solver);
                     }
-                    depends = Some(touched);
+                    let mut unknowns = waiting.iter().flat_map(|it| solver.unknowns_of(it.goal));
+                    depends = Some(touched.or_else(|| unknowns.find(|&it| mark.has(it))));
                     Flow::Stop
                 })
             })
@@ -192,7 +193,10 @@ impl Solver {
                 match self.probe(body, args, true) {
                     (Denial::Always, base) => base,
                     (Denial::Never, _) => continue,
-                    (Denial::Depends(_), _) => return Step::Wait,
+                    (Denial::Depends(unknown), _) => {
+                        self.awaited = unknown;
+                        return Step::Wait;
+                    }
                 }
             };
             self.spawn(&body.goals, base, item.premise, made);
@@ -310,7 +314,7 @@ impl Solver {
             let ground =
                 self.remembers && here.iter().take(1 + usize::from(entries)).all(|it| it.is_ground());
             let (denial, base) = match self.probe(body, &here, true) {
-                (Denial::Depends(None), _) if ground && self.all_ground(&here) => {
+                (Denial::Depends(_), _) if ground && self.all_ground(&here) => {
                     match self.passes(body, &here) {
                         (Truth::Holds, base) => (Denial::Always, base),
                         (Truth::Fails, base) => (Denial::Never, base),

@@ -41,6 +41,8 @@ pub(super) struct Level {
     pub depth: u32,
     /// What is left to share among its main goals.
     pub size: i32,
+    /// Whether it is inside a side goal, whose size is all that its own side goals have.
+    pub side: bool,
     /// Whether a value here would leave the whole case with nothing to do.
     pub outermost: bool,
 }
@@ -102,13 +104,22 @@ impl<'a, 'u> Deriver<'a, 'u> {
         self.root = root;
         self.insert(0, goals, 0);
         let runs = |it: &Pending| matches!(self.solver.op(it.item.goal), Op::Call(id) if self.plan.roles[id.0 as usize] == Role::Run);
-        let level =
-            Level { depth: 0, size: self.style.size, outermost: !self.open || self.pending.iter().any(runs) };
-        if !self.establish(level, &mut (4 * PATIENCE)) {
+        let level = Level {
+            depth: 0,
+            side: false,
+            size: self.style.size,
+            outermost: !self.open || self.pending.iter().any(runs),
+        };
+        if !self.establish(level, &mut (PATIENCE * 3 / 2)) {
             return None;
         }
         // Where no rule made anything, the whole size is still to be drawn.
-        self.fill(root, if self.used.is_empty() { self.style.size } else { self.style.size.min(3) })
+        let whole =
+            self.fill(root, if self.used.is_empty() { self.style.size } else { self.style.size.min(3) })?;
+        // What waited for the globals can be told now.
+        self.solver.remembers = true;
+        self.pending.iter_mut().for_each(|it| it.watch = [Tm::NONE; 4]);
+        self.propagate().then_some(whole)
     }
 
     pub fn insert(&mut self, at: usize, goals: Items, level: u32) {
@@ -224,7 +235,10 @@ impl<'a, 'u> Deriver<'a, 'u> {
                     (step, _) => step,
                 }
             }
-            _ => self.solver.attempt(item, made),
+            _ => {
+                self.solver.awaited = None;
+                self.solver.attempt(item, made)
+            }
         };
         let generalises = matches!(step, Step::Search(soundstep_engine::solve::Priority::InTurn));
         match (step, op) {
@@ -237,6 +251,12 @@ impl<'a, 'u> Deriver<'a, 'u> {
                     [way] => self.solver.take(item, way, made).into(),
                     _ => step,
                 }
+            }
+            // It may be waiting for part of a global, which is none of its arguments.
+            (Step::Wait, Op::Apply(_)) if !self.solver.remembers => {
+                self.pending[at].watch =
+                    [self.solver.awaited.unwrap_or(Tm::NONE), Tm::NONE, Tm::NONE, Tm::NONE];
+                step
             }
             (Step::Done | Step::Fail, _) | (_, Op::Distinct | Op::Differ | Op::Absent | Op::Is(..)) => step,
             _ => {
@@ -382,11 +402,21 @@ impl<'a, 'u> Deriver<'a, 'u> {
                         (false, _) => self.share(&mut left),
                     };
                     level.size = left.0;
-                    if !self.expand(
-                        at,
-                        Level { depth: level.depth + 1, size, outermost: level.outermost && parts == 1 },
-                    ) {
-                        *patience = patience.saturating_sub(PATIENCE / 2);
+                    let inner = Level {
+                        depth: level.depth + 1,
+                        side: false,
+                        size,
+                        outermost: level.outermost && parts == 1,
+                    };
+                    // To give up here would be to lose every declaration, so any small term will do.
+                    let made = match declared {
+                        true => [size, 1, 2]
+                            .into_iter()
+                            .any(|size| self.attempt(|it| it.expand(at, Level { size, ..inner }))),
+                        false => self.expand(at, inner),
+                    };
+                    if !made {
+                        *patience = if declared { 0 } else { patience.saturating_sub(PATIENCE / 2) };
                         return false;
                     }
                     level.outermost = false;

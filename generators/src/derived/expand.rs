@@ -103,7 +103,11 @@ impl Deriver<'_, '_> {
         let mut options: SmallVec<[(BodyId, u32); 24]> =
             fitting.map(|it| (it, self.weight(it, level, wanted))).collect();
         let mut tries = if level.size > 0 { 4 } else { 3 };
-        while let Some(body) = self.input.weighted(&options).filter(|_| tries > 0 && self.budget > 0) {
+        // A goal that goes nowhere must leave enough for the rest.
+        let around = self.solver.heap.name_bits(item.goal).count_ones();
+        let allowed = 60 + 10 * around + 24 * level.size.max(0) as u32;
+        let floor = if wanted.given { 0 } else { self.budget.saturating_sub(2 * allowed) };
+        while let Some(body) = self.input.weighted(&options).filter(|_| tries > 0 && self.budget > floor) {
             options.retain(|it| it.0 != body);
             // Taking a known term or type apart ends by itself, so it need not run the size down.
             let ends =
@@ -118,13 +122,10 @@ impl Deriver<'_, '_> {
                 },
                 ..level
             };
-            // A rule that goes nowhere must leave enough for the others.
-            let around = self.solver.heap.name_bits(item.goal).count_ones();
             let kept = if ends && wanted.given {
                 0
             } else {
-                self.budget
-                    .saturating_sub(if ends { 150 } else { 60 } + 10 * around + 30 * level.size.max(0) as u32)
+                self.budget.saturating_sub(allowed + if ends { 60 } else { 0 })
             };
             self.budget -= kept;
             let applied = self.attempt(|deriver| {

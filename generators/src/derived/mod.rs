@@ -1,6 +1,7 @@
 //! The generator and shrinker of any definition file. They read its active rules, and nothing else.
 
 mod cases;
+mod choices;
 mod derive;
 mod edits;
 mod expand;

@@ -1,6 +1,7 @@
 //! What the generator works out about a set of rules before it makes any case.
 
 use soundstep_engine::code::{Body, BodyId, Code, Op, Pat, RelationId};
+use soundstep_engine::heap::Head;
 use soundstep_notation::grammar::{Grammar, SortId, SortKind};
 
 /// What the generator does with a goal of some judgment.
@@ -265,10 +266,11 @@ fn builds_value(code: &Code) -> Vec<bool> {
 fn redexes(code: &'static Code, relation: RelationId) -> Vec<(BodyId, &'static Pat)> {
     fn collect(pat: &'static Pat, found: &mut Vec<&'static Pat>) {
         if let Pat::Node(_, kids) = pat {
-            if kids
-                .iter()
-                .any(|it| matches!(it, Pat::Node(soundstep_engine::heap::Head::Node(_), _) | Pat::Const(_)))
-            {
+            let shaped = |it: &Pat| {
+                matches!(it, Pat::Const(_))
+                    || matches!(it, Pat::Node(head, inner) if *head != Head::List || inner.len() > 1)
+            };
+            if kids.iter().any(shaped) {
                 found.push(pat);
             }
             kids.iter().for_each(|it| collect(it, found));

@@ -13,6 +13,8 @@ pub(super) struct Style {
     pub redexes: usize,
     /// How much more it likes a variable than another leaf.
     pub uses: u32,
+    /// Whether it likes declared types as much as built-in ones.
+    pub declared: bool,
     /// Whether numbers rise from left to right, as sorted data needs.
     pub rising: bool,
     /// Whether side conditions on a term's type wait until the term is made.
@@ -39,6 +41,7 @@ impl Style {
             names: [2, 2, 3, 3, 4, 5][input.below(6)],
             redexes: [0, 20, 40, 60][input.below(4)],
             uses: [4, 4, 12, 32][input.below(4)],
+            declared: input.chance(70),
             rising: input.chance(40),
             sides_last: input.chance(50),
             finish_first: input.chance(50),
@@ -55,6 +58,7 @@ impl Style {
             names: 2,
             redexes: 0,
             uses: 4,
+            declared: false,
             rising: false,
             sides_last: true,
             finish_first: false,

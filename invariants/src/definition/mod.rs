@@ -16,6 +16,8 @@ const SIZE: Limit = Limit::new(1_000_000, "nodes in a configuration");
 const SIZE_IN_A_SEARCH: Limit = Limit::new(20_000, "nodes in a generated case");
 /// How many checks of one claim may run out of budget before a search gives the claim up for that run.
 const COSTLY: u32 = 2;
+/// How many steps a run goes on after it has broken a claim, to see what else breaks. It may never end.
+const PAST: u64 = 200;
 /// How many words of terms and answers a run keeps before it drops all but its configuration.
 const LOAD: usize = 4 << 20;
 
@@ -143,6 +145,7 @@ impl Runner<'_, '_> {
         let mut claims: Vec<(usize, u32)> = (0..code.claims.len()).filter(wanted).map(|it| (it, 0)).collect();
         let safety = self.active.safety.filter(|_| self.defined.only.is_none());
         safety.into_iter().for_each(|it| self.run.rules().tested(it));
+        let (mut broken, mut last) = (Vec::new(), u64::MAX);
         let (limit, mut before) = (if self.explain { SIZE } else { SIZE_IN_A_SEARCH }, None);
         loop {
             limit.allow(self.solver.heap.size(configuration) as usize)?;
@@ -150,6 +153,7 @@ impl Runner<'_, '_> {
             if self.run.checks() == Checks::Full {
                 self.solver.forget();
             }
+            claims.retain(|it| !broken.contains(&it.0));
             for (claim, costly) in &mut claims {
                 if *costly >= COSTLY && !self.explain {
                     self.active.properties[*claim].into_iter().for_each(|it| {
@@ -163,6 +167,10 @@ impl Runner<'_, '_> {
                         && self.solver.doubt.is_some_and(|it| it.reason == Reason::Budget),
                 );
                 let checked = self.record(*claim, tested);
+                if checked.is_err() {
+                    broken.push(*claim);
+                    last = last.min(self.run.steps() + PAST);
+                }
                 self.run.tolerate(checked)?;
             }
             self.run.reach(|| self.defined.definition.print(&self.solver.heap.export(configuration)))?;
@@ -192,6 +200,9 @@ impl Runner<'_, '_> {
                 safety.into_iter().for_each(|it| {
                     self.run.left_out(it, "there may be further steps than those that were found")
                 });
+            }
+            if self.run.steps() >= last {
+                return Err(Stop::OutOfFuel);
             }
             self.take_step(rule)?;
             (before, configuration) = (Some(configuration), next);
