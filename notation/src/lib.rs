@@ -5,6 +5,7 @@
 mod bindings;
 mod definition;
 pub mod grammar;
+pub mod marks;
 mod mistake;
 pub mod model;
 mod parse;

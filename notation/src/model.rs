@@ -165,6 +165,8 @@ pub struct Machine {
     pub configuration_sort: SortId,
     /// The `program` line. Its `gives` is the term of the `start` line, which shares its metavariables.
     pub program: Line,
+    /// The text of the `start` line's term, or of the pattern of `program` if there is no such line.
+    pub start_place: Place,
     /// The `step` line.
     pub step: Step,
     /// The `value` lines.
@@ -214,6 +216,8 @@ pub struct Claim {
     pub metas: Vec<Meta>,
     /// The pattern after `at`.
     pub at: Option<Expr>,
+    /// Its text.
+    pub at_place: Option<Place>,
     /// What stands above the bar.
     pub premises: Vec<Premise>,
     /// What stands below it.

@@ -14,6 +14,7 @@ mod summary;
 mod templates;
 pub mod text;
 pub mod trace;
+pub mod typeset;
 
 pub use html::Tracer;
 pub use stepper::Ending;

@@ -15,6 +15,7 @@ const SOURCES: &[(&str, &str)] = &sources!(
     "page.js",
     "stepper.html",
     "trace.html",
+    "typeset.html",
     "sections.html",
     "report.html"
 );

@@ -33,6 +33,7 @@ mod session;
 mod shrink;
 pub(crate) mod summary;
 mod trace;
+mod typeset;
 mod watch;
 
 use std::ffi::OsString;
@@ -83,6 +84,7 @@ enum Command {
     Replay(replay::Args),
     Keep(keep::Args),
     Rules(rules::Args),
+    Typeset(typeset::Args),
     Mutants(mutants::Args),
     Fuzz(fuzz::Args),
     Nightly(nightly::Args),
@@ -110,6 +112,7 @@ impl Command {
             Self::Replay(args) => args.run(context),
             Self::Keep(args) => args.run(context),
             Self::Rules(args) => args.run(context),
+            Self::Typeset(args) => args.run(context),
             Self::Mutants(args) => args.run(context),
             Self::Fuzz(args) => args.run(context),
             Self::Nightly(args) => args.run(context),

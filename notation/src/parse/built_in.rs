@@ -6,7 +6,7 @@ use crate::grammar::{Part, Slot, SortId, SortKind};
 use crate::model::{Combination, Comparison, FunctionId, JudgmentId, Operator};
 
 /// Each ASCII spelling, and the symbol that it stands for.
-pub(super) const ASCII: [(&str, &str); 11] = [
+pub(crate) const ASCII: [(&str, &str); 11] = [
     ("|->", "↦"),
     ("!=", "≠"),
     ("<=", "≤"),

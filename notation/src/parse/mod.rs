@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use soundstep_harness::Limit;
 
-pub(crate) use self::built_in::FORMULA;
+pub(crate) use self::built_in::{ASCII, FORMULA};
 use self::chart::{Chart, Failure, Roles};
 pub(crate) use self::forms::{Action, Goal};
 use self::forms::{Cost, Terminal, UNLIKELY};

@@ -94,6 +94,10 @@ impl Notation {
         self.own.has(terminal)
     }
 
+    pub fn tokens(&self, text: &str) -> Result<Vec<Token>, SyntaxError> {
+        self.vocabulary.tokens(text, |word| self.grammar.metavariable(word).is_some())
+    }
+
     /// Reads `text`, which stands at `place`, as the phrases of `goal`.
     pub fn parse(&self, goal: &Goal, text: &str, place: Place) -> Result<Vec<Phrase>, Mistake> {
         self.parse_with(goal, text, place, Names::Declared).map_err(|error| error.within(place))
@@ -106,7 +110,7 @@ impl Notation {
         place: Place,
         names: Names,
     ) -> Result<Vec<Phrase>, SyntaxError> {
-        let tokens = self.vocabulary.tokens(text, |word| self.grammar.metavariable(word).is_some())?;
+        let tokens = self.tokens(text)?;
         let roles: Vec<_> = tokens.iter().map(|token| self.cast(text, token, names).roles).collect();
 
         let input = Input {

@@ -2,7 +2,7 @@
 
 mod lines;
 mod show;
-mod spacing;
+pub(crate) mod spacing;
 
 use std::borrow::Cow;
 use std::ops::Range;

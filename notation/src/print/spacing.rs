@@ -14,7 +14,7 @@ fn is_sign(text: &str) -> bool {
 }
 
 /// Whether a space goes between two parts of a production. Any parts between them are empty lists.
-pub(super) fn in_production(production: &Production, left: usize, right: usize) -> bool {
+pub(crate) fn in_production(production: &Production, left: usize, right: usize) -> bool {
     let parts = &production.parts;
     let (before, after) = (terminal(&parts[left]), terminal(&parts[right]));
     let (first, last) = (terminal(&parts[0]), parts.last().and_then(terminal));
@@ -47,7 +47,7 @@ pub(super) fn in_production(production: &Production, left: usize, right: usize) 
 }
 
 /// Whether a space goes between two parts of a judgment.
-pub(super) fn in_judgment(left: &Part, right: &Part) -> bool {
+pub(crate) fn in_judgment(left: &Part, right: &Part) -> bool {
     match (terminal(left), terminal(right)) {
         (Some(open), _) if open.starts_with(opens) => false,
         (_, Some(close)) if close.starts_with(closes) || close == "," => false,

@@ -6,7 +6,7 @@ use super::text::Span;
 use super::unit::Unit;
 use crate::Mistake;
 use crate::grammar::SortId;
-use crate::model::{Line, Machine, Step};
+use crate::model::{Line, Machine, Place, Step};
 use crate::parse::{Action, FORMULA, Goal, Phrase};
 
 impl Reader<'_> {
@@ -29,8 +29,8 @@ impl Reader<'_> {
             lines.filter_map(|it| it.map_err(|it| mistakes.push(it)).ok()).collect()
         });
         match program {
-            Ok((program_sort, program)) if mistakes.is_empty() => {
-                Ok(Machine { program_sort, configuration_sort, program, step, values, errors })
+            Ok((program_sort, program, start_place)) if mistakes.is_empty() => {
+                Ok(Machine { program_sort, configuration_sort, program, start_place, step, values, errors })
             }
             other => Err(other.err().into_iter().chain(mistakes).collect()),
         }
@@ -61,7 +61,7 @@ impl Reader<'_> {
         text: Span,
         start: Option<Span>,
         configuration: SortId,
-    ) -> Result<(SortId, Line), Mistake> {
+    ) -> Result<(SortId, Line, Place), Mistake> {
         let mut phrases = self.parse(&Goal::Line(None), text)?;
         if let Some(gives) = phrases.iter().find(|it| it.action == Action::Gives) {
             return Err(Mistake::new(gives.place, "`program` takes no `gives`")
@@ -93,7 +93,7 @@ impl Reader<'_> {
             let message = format!("the `program` line does not bind the global `{}`", unbound.text());
             return Err(Mistake::new(text.place, message));
         }
-        Ok((class.sort, line(unit, &phrases, text)?))
+        Ok((class.sort, line(unit, &phrases, text)?, start.place))
     }
 
     /// A `value` or `error` line.

@@ -155,6 +155,7 @@ impl Reader<'_> {
         let mut claim = Claim {
             name: text.name.text().to_owned(),
             kind: text.kind,
+            at_place: text.at.map(|it| it.place),
             at: phrases[..first].first().map(|it| unit.expr(it)).transpose()?,
             premises: [
                 premises::build(&unit, above, &phrases[first..bar])?,
