@@ -85,6 +85,9 @@ struct Row {
     harmless: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     fixed: Option<&'static str>,
+    /// Whether it is only another reading of the paper.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    ambiguity: bool,
 }
 
 fn rows(subject: &Subject) -> Vec<Row> {
@@ -105,6 +108,7 @@ fn rows(subject: &Subject) -> Vec<Row> {
         mutant: catalogue.mutants().any(|it| Item::from(it) == item),
         harmless: if let Note::Harmless(why) = item.named().note() { Some(why) } else { None },
         fixed: if let Note::Fixed(why) = item.named().note() { Some(why) } else { None },
+        ambiguity: item.named().note() == Note::Ambiguity,
     };
     let mut rows: Vec<_> = catalogue.items().iter().map(row).collect();
     rows.sort_by_key(|row| row.group);
@@ -133,7 +137,9 @@ fn print(subject: &Subject, rows: &[Row]) {
         let width = group.iter().map(|row| name(row).chars().count()).max().unwrap_or(0);
         for row in group {
             let harmless = row.harmless.map(|why| format!(" [harmless: {why}]"));
-            let note = harmless.or(row.fixed.map(|why| format!(" [no mutant: {why}]"))).unwrap_or_default();
+            let fixed = row.fixed.map(|why| format!(" [no mutant: {why}]"));
+            let ambiguity = row.ambiguity.then(|| " [an ambiguity: not in --rules published]".to_owned());
+            let note = harmless.or(fixed).or(ambiguity).unwrap_or_default();
             say!("  {:<width$}  {}{note}", name(row), row.about);
         }
     }

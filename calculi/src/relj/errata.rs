@@ -19,12 +19,13 @@ declare! {
     /// OSRelObj fires on any address, so it overlaps OSFld. The repair asks that the object's
     /// dynamic type be below the source. A witness runs.
     erratum NameClashUnrelated = "name-clash-unrelated";
-    /// The names that OSCall and OSFor2 pick need only avoid dom(λ), so one can meet a loop's
-    /// variable. The repair draws them from outside the source's names. A witness runs.
+    /// The names that OSCall and OSFor2 pick need only avoid dom(λ), so one can meet a loop's variable
+    /// or a local that is still to be renamed. The repair draws them from outside the source's names,
+    /// and asks the same of the new names in Lemmas 34 and 39. A witness runs.
     erratum FreshName = "fresh-name";
-    /// Removal leaves an instance in σ and addition then makes a second, so Invariant 2 is false of
-    /// the heap. The repair states it over ρ. A witness runs.
-    erratum Invariant2Heap = "invariant-2-heap";
+    /// Invariant 2 is read over the heap, where a removed instance stays. The paper says that such an
+    /// instance "once existed" between its objects, so it means ρ. A witness runs.
+    erratum Invariant2Heap = "invariant-2-heap" [ambiguity];
     /// The substitution lemma compares one type of each expression, but `null` has many. The repair
     /// asks that each type of the first have a subtype among those of the second. A witness runs.
     erratum Lemma35AnyType = "lemma-35";
@@ -47,6 +48,9 @@ declare! {
     /// TSCall looks in M and not in MD, so a receiver that narrows to a subclass loses the method.
     /// The repair uses MD. A witness runs.
     erratum CallInherited = "call-inherited";
+    /// TSNew has no premise, so `new c()` is well typed where no class c is declared. The repair asks
+    /// for one, as the extended version does. A witness runs.
+    erratum NewUndeclared = "new-undeclared";
 }
 
 pub(super) fn declare(version: Relj, catalogue: &mut Catalogue) {

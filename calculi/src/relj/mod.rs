@@ -56,7 +56,7 @@ impl Calculus for Relj {
             ),
         };
         info.caveats = &[
-            "The misprint for-type cannot be run: both rule sets give a loop's variable its declared type.",
+            "Misprints such as for-type cannot be run: both rule sets read what was plainly meant.",
             "The rules for int, String, print and multiplicities are Soundstep's, written from the paper's prose.",
             "A lemma is tested on a few instances from a state: at most four of its objects, pairs or frames.",
             "Enumeration uses one integer and one string, and the multiplicities one and many.",

@@ -20,6 +20,13 @@ impl TypeName {
     pub const RELATION: Self = Self(Symbol(1));
     /// The class whose `main` holds a program's top-level statements.
     pub const SCRIPT: Self = Self(Symbol(2));
+    /// A name that no program can declare.
+    pub const UNDECLARED: Self = Self(Symbol(5));
+
+    /// Whether it is `Object` or `Relation`.
+    pub fn is_root(self) -> bool {
+        self == Self::OBJECT || self == Self::RELATION
+    }
 }
 
 /// What follows the dot in `e.x`: a field's name, a relationship's, or both.

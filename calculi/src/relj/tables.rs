@@ -16,7 +16,7 @@ use super::{
 const INHERITANCE: Limit = Limit::new(2_000, "levels of inheritance");
 
 /// C and R for one program. They exist for ill-formed programs too: the first declaration of a
-/// name stands, and a walk up a cycle ends.
+/// name in each table stands, and a walk up a cycle ends.
 #[derive(Debug)]
 pub struct Tables {
     version: Relj,
@@ -25,6 +25,8 @@ pub struct Tables {
     entries: Vec<Option<Entry>>,
     /// The declared names in order, the built-in ones first.
     order: Vec<TypeName>,
+    /// The classes whose names R has too. Fₙ and Mₙ are then the relationship's.
+    twins: Vec<Rc<Declaration>>,
     /// The names that some class or relationship gives a field, in order of symbol.
     labels: Vec<Label>,
     entry_class: TypeName,
@@ -32,6 +34,7 @@ pub struct Tables {
     nominal: Types,
     sets: Types,
     variables: OnceCell<Vec<Var>>,
+    undeclared: OnceCell<Types>,
 }
 
 #[derive(Debug)]
@@ -72,28 +75,45 @@ impl Tables {
         let declared = program.declarations.iter().cloned().chain(program.script.clone().map(script_class));
         let (mut entries, mut order, mut labels) =
             (Vec::with_capacity(20), Vec::with_capacity(12), Vec::new());
-        let mut entry_class = TypeName::SCRIPT;
+        let (mut entry_class, mut twins) = (TypeName::SCRIPT, Vec::<Rc<Declaration>>::new());
         for declaration in [object, relation].into_iter().chain(declared) {
             let at = declaration.name.0.index();
             entries.resize_with(entries.len().max(at + 1), || None);
-            if entries[at].is_none() {
-                order.push(declaration.name);
-                labels.extend(declaration.fields.iter().map(|field| field.name));
-                if declaration.ends.is_none()
-                    && declaration.methods.iter().any(|it| it.name == MethodName::MAIN)
-                {
-                    entry_class = declaration.name;
+            let (name, is_class) = (declaration.name, declaration.ends.is_none());
+            match entries[at].as_ref().map(|first: &Entry| first.declaration.clone()) {
+                None => order.push(name),
+                Some(first) if first.ends.is_none() == is_class || name.is_root() => continue,
+                Some(_) if is_class => {
+                    twins.extend(twins.iter().all(|it| it.name != name).then_some(declaration));
+                    continue;
                 }
-                entries[at] = Some(Entry::new(declaration));
+                Some(class) => twins.push(class),
             }
+            labels.extend(declaration.fields.iter().map(|field| field.name));
+            if is_class && declaration.methods.iter().any(|it| it.name == MethodName::MAIN) {
+                entry_class = name;
+            }
+            entries[at] = Some(Entry::new(declaration));
         }
         labels.sort_unstable();
         let declarations = entries.iter().flatten().map(|entry: &Entry| &*entry.declaration);
-        let hierarchy = Hierarchy::new(entries.len(), declarations, rules);
+        let declarations = declarations.chain(twins.iter().map(|it| &**it));
+        let hierarchy = Hierarchy::new(entries.len(), &program.names, declarations, rules);
         let nominal: Types = order.iter().copied().map(Type::Named).collect();
-        let (names, sets, variables) = (program.names.clone(), nominal.sets(), OnceCell::new());
-        let tables =
-            Self { version, names, entries, order, labels, entry_class, hierarchy, nominal, sets, variables };
+        let tables = Self {
+            version,
+            names: program.names.clone(),
+            entries,
+            order,
+            twins,
+            labels,
+            entry_class,
+            hierarchy,
+            sets: nominal.sets(),
+            nominal,
+            variables: OnceCell::new(),
+            undeclared: OnceCell::new(),
+        };
         let (deepest, depth) = tables.hierarchy.deepest();
         let span = tables.declaration(deepest).map(|it| it.span).unwrap_or_default();
         INHERITANCE.allow(depth).map_err(|limit| Rejection::limit(limit, span))?;
@@ -103,6 +123,7 @@ impl Tables {
     /// Replaces the top-level statements' `main`.
     pub(super) fn set_script(&mut self, main: Method) {
         self.entries[TypeName::SCRIPT.0.index()] = Some(Entry::new(script_class(Rc::new(main))));
+        self.undeclared.take();
     }
 
     /// Which paper's rules apply.
@@ -147,10 +168,15 @@ impl Tables {
         self.order.iter().filter_map(|&name| self.declaration(name))
     }
 
+    /// The classes that have the name of a relationship.
+    pub(super) fn twins(&self) -> impl Iterator<Item = &Declaration> + Clone {
+        self.twins.iter().map(|it| &**it)
+    }
+
     /// n ∈ dom(C).
     #[inline]
     pub fn is_class(&self, name: TypeName) -> bool {
-        self.declaration(name).is_some_and(|it| it.ends.is_none())
+        self.declaration(name).is_some_and(|it| it.ends.is_none()) || self.twins().any(|it| it.name == name)
     }
 
     /// The ends of r, if r ∈ dom(R).
@@ -183,6 +209,20 @@ impl Tables {
     #[inline]
     pub fn set_types(&self) -> &Types {
         &self.sets
+    }
+
+    /// The undeclared names in the types of fields, variables and results, as nominal types.
+    pub(super) fn undeclared_types(&self) -> &Types {
+        self.undeclared.get_or_init(|| {
+            let methods = || self.declarations().flat_map(|it| &it.methods);
+            let variables = methods().flat_map(|it| it.locals.iter().chain([&it.parameter])).map(|it| it.ty);
+            let fields = self.declarations().flat_map(|it| &it.fields).map(|it| it.ty);
+            let all = variables.chain(fields).chain(methods().map(|it| it.result));
+            all.filter(|&t| !self.is_valid(t))
+                .filter_map(|t| t.named().or(t.element()))
+                .map(Type::Named)
+                .collect()
+        })
     }
 
     /// validTypes.

@@ -106,7 +106,9 @@ impl Builder<'_, '_> {
 
     /// An instance of exactly `n`. Instances lie between instances to a `height` of a few at most.
     pub(super) fn build(&mut self, n: TypeName, height: usize) -> Option<Expr> {
-        let Some(ends) = self.model.get(n)?.ends else { return Some(Kind::New(n).into()) };
+        let Some(ends) = self.model.all().filter(|it| it.name == n).last()?.ends else {
+            return Some(Kind::New(n).into());
+        };
         let mut end = |n: TypeName| {
             let sure = |slot: &&Slot| slot.holds == Need::Sure && self.model.fits(slot.ty, Type::Named(n));
             match one_of(self.input, self.scope.slots.iter().filter(sure)) {

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use arbitrary::Unstructured;
 use soundstep_calculi::relj::{
-    Block, Body, Declaration, Expr, Field, Kind, Label, Local, Method, Multiplicity, Program, Relj, Type,
-    TypeName, Value, Var,
+    Block, Body, Declaration, Ends, Expr, Field, Kind, Label, Local, Method, Multiplicity, Program, Relj,
+    Stmt, Type, TypeName, Value, Var,
 };
 use soundstep_harness::{Discard, Draw, Oracle, Span};
 
@@ -29,7 +29,8 @@ impl Builder<'_, '_> {
             let at = one_of(self.input, 0..model.declared().len())?;
             let changed = change_declaration(self.input, self.version, &mut model, at);
             if changed.is_some()
-                && is_doubtful(&model, &model.declared()[at])
+                && (model.declared().len() > self.model.declared().len()
+                    || is_doubtful(&model, &model.declared()[at]))
                 && self.oracle.accepts(&model.outline())
             {
                 (self.model, self.strayed) = (model, true);
@@ -67,6 +68,10 @@ impl Builder<'_, '_> {
     }
 
     fn wrong_statement(&mut self, block: &mut Block) {
+        if self.input.chance(2) {
+            // Any other use of what has an undeclared type asks for a supertype of it.
+            return block.push_back(Stmt::Expr(Kind::New(self.model.undeclared()).into()));
+        }
         if self.input.chance(40) {
             self.fuse = Some([0, 0, 0, 1, 1, 1, 2, 3][self.input.below(8)]);
             return self.statement(block, 1);
@@ -149,7 +154,7 @@ fn wild_type(input: &mut Unstructured<'_>, model: &Model) -> Type {
     }
 }
 
-/// Changes the heading of declaration number `at`, or gives it a member.
+/// Changes the heading of declaration number `at`, gives it a member, or declares its name again.
 fn change_declaration(
     input: &mut Unstructured<'_>,
     version: Relj,
@@ -157,7 +162,11 @@ fn change_declaration(
     at: usize,
 ) -> Option<()> {
     let (name, ty, owner) = (wild_name(input, model), wild_type(input, model), model.declared()[at].name);
-    match input.below(10) {
+    match input.below(11) {
+        10 => {
+            let ends = input.chance(30).then_some(Ends::ANY);
+            model.push(Declaration::new(owner, ends.map_or(TypeName::OBJECT, |_| TypeName::RELATION), ends));
+        }
         0 => model.declared_mut(at).parent = name,
         1 => model.declared_mut(at).parent = model.narrower(input, Type::Named(owner)).named()?,
         2 | 3 => {

@@ -87,7 +87,10 @@ impl Builder<'_, '_> {
         let (from, to) =
             (self.instance_of(state, ends.source.name)?, self.instance_of(state, ends.target.name)?);
         let lineage: Vec<_> = self.model.relationships().filter(|&(q, _)| self.model.below(r, q)).collect();
-        let (mut super_instance, mut related) = (None, true);
+        // Relation extends itself, so an instance of it that is outside ρ may have a super-instance.
+        let mut related = !self.input.chance(3);
+        let base = Link { super_instance: None, from, to };
+        let mut super_instance = (!related).then(|| add(state, TypeName::RELATION, Some(base)));
         for (q, ends) in lineage {
             let key = Triple::new(q, from, to);
             let count = |shares: fn(Triple, Triple) -> bool| {

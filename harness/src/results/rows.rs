@@ -37,8 +37,10 @@ impl RuleNames {
         if let Some(id) = self.errata.iter().find(|id| catalogue.erratum(id).is_none()) {
             return Err(UnknownSwitch::Erratum(id.clone()));
         }
-        let errata =
-            catalogue.errata().filter(|&it| self.published || self.errata.contains(&catalogue.id(it)));
+        let published = if self.published { RuleSet::published(catalogue).errata } else { Vec::new() };
+        let errata = catalogue
+            .errata()
+            .filter(|&it| published.contains(&it) || self.errata.contains(&catalogue.id(it)));
         let mutant =
             self.mutant.as_ref().map(|id| catalogue.mutant(id).ok_or(UnknownSwitch::Mutant(id.clone())));
         Ok(RuleSet { errata: errata.collect(), mutant: mutant.transpose()? })

@@ -90,6 +90,7 @@ pub struct Rules {
     undroppable: Cell<bool>,
     case: Cell<u64>,
     explaining: bool,
+    has_slip: bool,
 }
 
 #[inline]
@@ -112,7 +113,8 @@ impl Rules {
             }
         }
         let (stray, undeclared, undroppable) = Default::default();
-        Self { counters, stray, undeclared, undroppable, case: Cell::new(1), explaining: true }
+        let has_slip = matches!(set.mutant, Some(Mutant::Planted(_)));
+        Self { counters, stray, undeclared, undroppable, case: Cell::new(1), explaining: true, has_slip }
     }
 
     /// The same rules for a search, in which a rejection builds no text.
@@ -230,6 +232,13 @@ impl Rules {
     #[doc(hidden)]
     pub fn explaining(&self) -> bool {
         self.explaining
+    }
+
+    /// Whether any slip is planted. One test of it lets a calculus keep its slips out of its rules.
+    #[inline]
+    #[doc(hidden)]
+    pub fn has_slip(&self) -> bool {
+        self.has_slip
     }
 
     /// Whether the slip is planted.

@@ -48,7 +48,8 @@ pub use item::{Erratum, Feature, Item, Named, Note, Premise, Property, PropertyK
 ///
 /// Use it in a module, not inside a function. The kinds of rule are `typing`, `wellformed` and
 /// `reduction`. Every premise and every slip is a mutant, except a `fixed` premise. A `harmless`
-/// mutant is one that can break no property.
+/// mutant is one that can break no property. An erratum marked `[ambiguity]` is only another reading
+/// of the paper, so the published rules do not have it.
 #[macro_export]
 macro_rules! declare {
     (
@@ -74,6 +75,7 @@ macro_rules! declare {
     };
     (@note []) => { $crate::rules::Note::None };
     (@note [harmless: $why:expr]) => { $crate::rules::Note::Harmless($why) };
+    (@note [ambiguity]) => { $crate::rules::Note::Ambiguity };
     (@note [fixed: $why:expr]) => { $crate::rules::Note::Fixed($why) };
     (@item typing $($rest:tt)+) => { $crate::declare!(@rule Typing $($rest)+); };
     (@item wellformed $($rest:tt)+) => { $crate::declare!(@rule WellFormed $($rest)+); };

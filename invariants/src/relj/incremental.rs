@@ -22,7 +22,7 @@ pub(super) struct Ledger {
     variables: Vec<Option<(Var, Type)>>,
     /// dynType, by address.
     dyn_types: Vec<Option<TypeName>>,
-    /// The pairs that have had an instance, for Invariant 2 as printed.
+    /// The pairs that have had an instance, for Invariant 2 over the heap.
     instances: FxHashSet<Triple>,
     /// The pairs of ρ that count towards a bound, and the size of each fan.
     bounded: FxHashSet<Triple>,

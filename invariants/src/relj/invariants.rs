@@ -63,8 +63,8 @@ pub(super) fn invariant_1(world: World<'_>, stores: &Stores) -> Result<(), Viola
     }
 }
 
-/// Invariant 2: there is at most one instance of r between two objects. As printed that is so of σ.
-/// Over ρ, which is a map, it says that a pair that stays related keeps its instance.
+/// Invariant 2: there is at most one instance of r between two objects. Over ρ, which is a map, it says
+/// that a pair that stays related keeps its instance. The ambiguity invariant-2-heap reads it over σ.
 pub(super) fn invariant_2(
     world: World<'_>,
     before: &Map<Triple, Address>,
@@ -82,7 +82,7 @@ pub(super) fn invariant_2(
     }
 }
 
-/// Two instances in σ for one pair, if Invariant 2 is read as printed.
+/// Two instances in σ for one pair, if Invariant 2 is read over σ.
 fn twins(world: World<'_>, stores: &Stores) -> Option<(Triple, Address, Address)> {
     if !world.rules.as_printed(&Invariant2Heap) {
         return None;

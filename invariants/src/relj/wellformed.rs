@@ -33,14 +33,14 @@ declare! {
         /// Each field is well formed.
         fields,
     };
-    /// An instance of Relation is well formed.
+    /// An instance of Relation with no super-instance is well formed.
     wellformed WFRelInst1 {
-        /// It has no super-instance and no fields.
+        /// It has no fields.
         form [fixed: super::FORM],
         /// Both ends are in the heap.
         ends,
     };
-    /// An instance of any other relationship is well formed.
+    /// Any other instance of a relationship is well formed. Relation extends itself.
     wellformed WFRelInst2 {
         /// Its type is a relationship.
         form [fixed: super::FORM],
@@ -126,7 +126,9 @@ impl<'a, E: Environment> Judge<'a, E> {
         match (object.dyn_type, object.link) {
             (TypeName::OBJECT, None) => self.object_1(object),
             (_, None) => self.object_2(object),
-            (TypeName::RELATION, Some(link)) => self.rel_inst_1(object, link),
+            (TypeName::RELATION, Some(link @ Link { super_instance: None, .. })) => {
+                self.rel_inst_1(object, link)
+            }
             (_, Some(link)) => self.rel_inst_2(object, link),
         }
     }
@@ -163,8 +165,7 @@ impl<'a, E: Environment> Judge<'a, E> {
     /// WFRelInst1: ⟨⟨Relation, null, ι₁, ι₂ ‖⟩⟩, with ι₁, ι₂ ∈ dom(σ).
     fn rel_inst_1(&self, object: &Object, link: Link) -> Judgment<()> {
         self.world.rules.apply(&WFRelInst1);
-        let form = link.super_instance.is_none() && object.fields().is_empty();
-        self.ask(&WFRelInst1::form, form, || "it has a super-instance or fields".to_owned())?;
+        self.ask(&WFRelInst1::form, object.fields().is_empty(), || "it has fields".to_owned())?;
         let allocated = [link.from, link.to].map(|end| self.environment.dyn_type(end).is_some());
         self.ask(&WFRelInst1::ends, allocated == [true; 2], || "an end is not in the heap".to_owned())
     }

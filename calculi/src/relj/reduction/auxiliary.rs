@@ -1,13 +1,17 @@
 //! The auxiliary functions of figure 6 and appendix A.2. `None` is the paper's "undefined".
+//!
+//! Rules and lemmas call them as methods of [`World`], which `slips/functions.rs` passes on to here.
 
 use soundstep_harness::Map;
 
 use super::Stores;
-use super::rules::*;
 use crate::relj::{Address, Label, Link, Object, Triple, Type, TypeName, Value, World};
 
 /// ι, then its super-instance, and so on. It ends on a cyclic heap too.
-fn delegation(heap: &Map<Address, Object>, start: Address) -> impl Iterator<Item = (Address, &Object)> {
+pub(super) fn delegation(
+    heap: &Map<Address, Object>,
+    start: Address,
+) -> impl Iterator<Item = (Address, &Object)> {
     let at = |address: Address| Some((address, heap.get(&address)?));
     let mut last: Option<&Object> = None;
     let chain = std::iter::from_fn(move || {
@@ -21,103 +25,82 @@ fn delegation(heap: &Map<Address, Object>, start: Address) -> impl Iterator<Item
     chain.take(heap.len())
 }
 
-impl World<'_> {
-    /// initial(t).
-    pub fn initial(self, t: Type) -> Value {
-        if t.element().is_some() && self.rules.slipped(&SetsStartNull) {
-            Value::Null
-        } else {
-            Value::initial(t)
-        }
-    }
+/// An object of the type n, with each of `fields` at its initial value.
+pub(super) fn blank(
+    world: World<'_>,
+    n: TypeName,
+    link: Option<Link>,
+    fields: impl Iterator<Item = (Label, Type)>,
+) -> Object {
+    Object::new(n, link, fields.map(|(f, t)| (f, world.initial(t))))
+}
 
-    /// An object with FDₙ's fields if it is to have the `inherited` ones, or else with Fₙ's.
-    fn blank(self, n: TypeName, link: Option<Link>, inherited: bool) -> Object {
-        if inherited {
-            return Object::new(n, link, self.tables.fields(n).iter().map(|&(f, t)| (f, self.initial(t))));
-        }
-        let own = self.tables.declaration(n).map_or(&[][..], |it| &it.fields);
-        Object::new(n, link, own.iter().map(|field| (field.name, self.initial(field.ty))))
-    }
+/// Fₙ.
+pub(super) fn own_fields(world: World<'_>, n: TypeName) -> impl Iterator<Item = (Label, Type)> {
+    world.tables.declaration(n).map_or(&[][..], |it| &it.fields).iter().map(|field| (field.name, field.ty))
+}
 
-    /// new(c): every field that c declares or inherits, at its initial value.
-    pub fn new_object(self, class: TypeName) -> Object {
-        self.blank(class, None, !self.rules.slipped(&NewForgetsInherited))
-    }
+/// new(c): every field that c declares or inherits, at its initial value.
+pub(super) fn new(world: World<'_>, class: TypeName) -> Object {
+    blank(world, class, None, world.tables.fields(class).iter().copied())
+}
 
-    /// newPart(r, ι, ι₁, ι₂): only the fields that r itself declares.
-    pub fn new_part(self, super_instance: Option<Address>, key: Triple) -> Object {
-        let (from, to) =
-            if self.rules.slipped(&AddSwapsEnds) { (key.to, key.from) } else { (key.from, key.to) };
-        self.blank(
-            key.relationship,
-            Some(Link { super_instance, from, to }),
-            self.rules.slipped(&AddCopiesFields),
-        )
-    }
+/// newPart(r, ι, ι₁, ι₂): only the fields that r itself declares.
+pub(super) fn new_part(world: World<'_>, super_instance: Option<Address>, key: Triple) -> Object {
+    let link = Link { super_instance, from: key.from, to: key.to };
+    blank(world, key.relationship, Some(link), own_fields(world, key.relationship))
+}
 
-    /// fld(σ, ι, f): the field of ι, or else of its super-instance.
-    pub fn fld(self, heap: &Map<Address, Object>, address: Address, f: Label) -> Option<&Value> {
-        let reach = match (self.rules.slipped(&ReadDoesNotDelegate), self.rules.slipped(&ReadDelegatesOnce)) {
-            (true, _) => 1,
-            (_, true) => 2,
-            _ => usize::MAX,
-        };
-        delegation(heap, address).take(reach).find_map(|(_, object)| object.get(f))
-    }
+/// fld(σ, ι, f): the field of ι, or else of its super-instance.
+#[inline]
+pub(super) fn fld(heap: &Map<Address, Object>, address: Address, f: Label) -> Option<&Value> {
+    delegation(heap, address).find_map(|(_, object)| object.get(f))
+}
 
-    /// fldUpd(σ, f, ι, u): writes the field of ι, or else of its super-instance.
-    pub fn fld_upd(self, stores: &mut Stores, address: Address, f: Label, value: Value) -> Option<()> {
-        let anywhere = self.rules.slipped(&WriteToWrongInstance);
-        let (owner, object) =
-            delegation(&stores.heap, address).find(|(_, it)| anywhere || it.get(f).is_some())?;
-        let object = object.with(f, value);
-        stores.heap.insert(owner, object);
-        Some(())
-    }
+/// fldUpd(σ, ι, f, u): writes the field of ι, or else of its super-instance.
+#[inline]
+pub(super) fn fld_upd(stores: &mut Stores, address: Address, f: Label, value: Value) -> Option<()> {
+    let (owner, object) = delegation(&stores.heap, address).find(|(_, it)| it.get(f).is_some())?;
+    let object = object.with(f, value);
+    stores.heap.insert(owner, object);
+    Some(())
+}
 
-    /// addRel(r, ι₁, ι₂, σ, ρ): makes the instance if there is none, after its super-instances. It
-    /// gives ρ′(r, ι₁, ι₂).
-    pub fn add_rel(self, stores: &mut Stores, key: Triple) -> Option<Address> {
-        // The recursion is as deep as r's lineage, unless that is a cycle.
-        let depth = self.tables.lineage(key.relationship).count();
-        self.add_rel_within(depth, stores, key)
-    }
+/// addRel(r, ι₁, ι₂, σ, ρ): makes the instance if there is none, after its super-instances. It
+/// gives ρ′(r, ι₁, ι₂).
+pub(super) fn add_rel(world: World<'_>, stores: &mut Stores, key: Triple) -> Option<Address> {
+    // The recursion is as deep as r's lineage, unless that is a cycle.
+    add_rel_within(world.tables.lineage(key.relationship).count(), world, stores, key)
+}
 
-    fn add_rel_within(self, depth: usize, stores: &mut Stores, key: Triple) -> Option<Address> {
-        if let Some(&instance) = stores.relations.get(&key).filter(|_| !self.rules.slipped(&AddAlwaysNew)) {
-            return Some(instance);
-        }
-        let declaration = self.tables.declaration(key.relationship).filter(|it| it.ends.is_some())?;
-        let super_instance = if key.relationship == TypeName::RELATION || self.rules.slipped(&AddMakesNoSuper)
-        {
-            None
-        } else {
-            Some(self.add_rel_within(depth.checked_sub(1)?, stores, key.within(declaration.parent))?)
-        };
-        let instance = stores.fresh_address();
-        stores.heap.insert(instance, self.new_part(super_instance, key));
-        stores.relations.insert(key, instance);
-        Some(instance)
+fn add_rel_within(depth: usize, world: World<'_>, stores: &mut Stores, key: Triple) -> Option<Address> {
+    if let Some(&instance) = stores.relations.get(&key) {
+        return Some(instance);
     }
+    let r = world.tables.declaration(key.relationship).filter(|it| it.ends.is_some())?;
+    let super_instance = match r.name {
+        TypeName::RELATION => None,
+        _ => Some(add_rel_within(depth.checked_sub(1)?, world, stores, key.within(r.parent))?),
+    };
+    Some(instantiate(world, stores, super_instance, key))
+}
 
-    /// remRel(r, ι₁, ι₂, ρ): takes the pair out of every r′ ≤ r. The instances stay in σ.
-    pub fn rem_rel(self, stores: &mut Stores, key: Triple) {
-        let r = key.relationship;
-        let parent = |name| self.tables.declaration(name).map(|it| it.parent);
-        for below in self.subtypes(Type::Named(r)).names() {
-            let forgotten = self.rules.slipped(&RemoveForgetsSubs)
-                || (self.rules.slipped(&RemoveOneLevel) && parent(below) != Some(r));
-            if below != r && forgotten {
-                continue;
-            }
-            if self.rules.slipped(&RemoveFrees) {
-                stores.relations.get(&key.within(below)).inspect(|instance| stores.heap.remove(instance));
-            }
-            stores.relations.remove(key.within(below));
-        }
-        if let Some(above) = parent(r).filter(|_| self.rules.slipped(&RemoveUpwards)) {
-            stores.relations.remove(key.within(above));
-        }
+/// σ[ι ↦ newPart(r, ι′, ι₁, ι₂)] and ρ[(r, ι₁, ι₂) ↦ ι], for an ι ∉ dom(σ).
+pub(super) fn instantiate(
+    world: World<'_>,
+    stores: &mut Stores,
+    super_instance: Option<Address>,
+    key: Triple,
+) -> Address {
+    let instance = stores.fresh_address();
+    stores.heap.insert(instance, world.new_part(super_instance, key));
+    stores.relations.insert(key, instance);
+    instance
+}
+
+/// remRel(r, ι₁, ι₂, ρ): takes the pair out of every r′ ≤ r. The instances stay in σ.
+pub(super) fn rem_rel(world: World<'_>, stores: &mut Stores, key: Triple) {
+    for below in world.subtypes(Type::Named(key.relationship)).names() {
+        stores.relations.remove(key.within(below));
     }
 }

@@ -10,11 +10,16 @@ pub struct Term {
     frames: Vec<Expr>,
     /// e.
     focus: Expr,
+    /// The order of evaluation, where a slip has changed it.
+    pub(super) order: Option<Order>,
 }
+
+/// Picks the part of an expression that is evaluated next.
+pub(super) type Order = fn(&mut Expr) -> Option<&mut Expr>;
 
 /// The part of `e` that is evaluated next: its leftmost operand that is not yet a value.
 #[inline]
-fn next_operand(e: &mut Expr) -> Option<&mut Expr> {
+pub(super) fn next_operand(e: &mut Expr) -> Option<&mut Expr> {
     let pending = |operand: &&mut Expr| operand.value().is_none();
     if !matches!(e.kind, Kind::Body(_)) {
         return e.operands_mut().find(pending);
@@ -28,19 +33,10 @@ fn next_operand(e: &mut Expr) -> Option<&mut Expr> {
     }
 }
 
-/// E\[e\], for one frame E.
-#[inline]
-pub fn plug(mut frame: Expr, e: Expr) -> Expr {
-    if let Some(hole) = next_operand(&mut frame) {
-        *hole = e;
-    }
-    frame
-}
-
 impl Term {
     /// `e` in the empty context.
-    pub fn new(e: Expr) -> Self {
-        Self { frames: Vec::new(), focus: e }
+    pub(super) fn new(e: Expr, order: Option<Order>) -> Self {
+        Self { frames: Vec::new(), focus: e, order }
     }
 
     /// The context, outermost frame first.
@@ -65,6 +61,14 @@ impl Term {
     /// Moves to the next redex. If the focus is still a value afterwards, it is the whole term.
     #[inline]
     pub fn refocus(&mut self) {
+        match self.order {
+            None => self.refocus_by(next_operand),
+            Some(order) => self.refocus_by(order),
+        }
+    }
+
+    #[inline]
+    fn refocus_by(&mut self, next_operand: impl Fn(&mut Expr) -> Option<&mut Expr>) {
         if self.focus.value().is_some() {
             let Some(frame) = self.frames.pop() else { return };
             let value = std::mem::replace(&mut self.focus, frame);

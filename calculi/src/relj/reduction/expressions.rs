@@ -16,7 +16,7 @@ pub(super) const CELL_BYTES: usize = 64;
 /// The rule that applied, and the expression or the error that it gives.
 pub(super) type Reduction = Result<(&'static Rule, Result<Kind, Error>), Blocked>;
 
-fn gives(rule: &'static Rule, value: Value) -> Reduction {
+pub(super) fn gives(rule: &'static Rule, value: Value) -> Reduction {
     Ok((rule, Ok(Kind::Value(value))))
 }
 
@@ -41,12 +41,9 @@ impl Stepper<'_> {
         match redex {
             Kind::Empty => gives(&OSEmpty, Value::Set(AddressSet::default())),
             Kind::Var(x) => gives(&OSVar, self.stores.locals.get(x).ok_or(Stuck)?.clone()),
-            Kind::New(class) => self.new_object(*class),
+            Kind::New(class) => self.allocate(self.stores.fresh_address(), *class),
             Kind::Dot(e, x) => self.dot(u(e)?, *x, reading),
             Kind::Instances(e, r) => self.instances(u(e)?, *r),
-            Kind::From(e) if self.world.rules.slipped(&FromGivesTarget) => {
-                self.end(u(e)?, [&OSFrom, &OSFromN], |it| it.to)
-            }
             Kind::From(e) => self.end(u(e)?, [&OSFrom, &OSFromN], |link| link.from),
             Kind::To(e) => self.end(u(e)?, [&OSTo, &OSToN], |link| link.to),
             Kind::Equal(e1, e2) if u(e1)? == u(e2)? => gives(&OSEq, Value::Boolean(true)),
@@ -65,9 +62,7 @@ impl Stepper<'_> {
     }
 
     /// OSNew: σ[ι ↦ new(c)], where ι ∉ dom(σ).
-    fn new_object(&mut self, class: TypeName) -> Reduction {
-        let last = self.stores.heap.last_key().filter(|_| self.world.rules.slipped(&NewReusesAddress));
-        let address = last.copied().unwrap_or_else(|| self.stores.fresh_address());
+    pub(super) fn allocate(&mut self, address: Address, class: TypeName) -> Reduction {
         let object = self.world.new_object(class);
         self.supply.cells += 1 + object.fields().len();
         self.stores.heap.insert(address, object);
@@ -75,7 +70,7 @@ impl Stepper<'_> {
     }
 
     /// How `u.x` is read: as preferred if both readings have a rule, or else as the one that has.
-    fn reading(&self, receiver: &Value, x: Label, preferred: Reading) -> Reading {
+    pub(super) fn reading(&self, receiver: &Value, x: Label, preferred: Reading) -> Reading {
         let relationship = match *receiver {
             Value::Address(address) => {
                 is_source(self.world, self.stores, address, x)
@@ -96,24 +91,19 @@ impl Stepper<'_> {
                 gives(&OSFld, self.world.fld(&self.stores.heap, address, x).ok_or(Stuck)?.clone())
             }
             (&Value::Address(address), Reading::Relationship) => {
-                let slipped = self.world.rules.slipped(&ObjectsAreInstances);
                 let pairs = self.stores.relations.leaving(x.relationship(), address);
-                gives(
-                    &OSRelObj,
-                    Value::Set(pairs.map(|(to, instance)| if slipped { instance } else { to }).collect()),
-                )
+                gives(&OSRelObj, Value::Set(pairs.map(|(to, _)| to).collect()))
             }
             _ => Err(Stuck),
         }
     }
 
     /// OSRelInst gives {ι″ | ρ(r, ι, ι′) = ι″}.
-    fn instances(&mut self, receiver: &Value, r: TypeName) -> Reduction {
-        let above = self.world.tables.declaration(r).filter(|_| self.world.rules.slipped(&InstancesOfParent));
+    pub(super) fn instances(&mut self, receiver: &Value, r: TypeName) -> Reduction {
         match *receiver {
             Value::Null => null_error(&OSRelInstN),
             Value::Address(address) => {
-                let pairs = self.stores.relations.leaving(above.map_or(r, |it| it.parent), address);
+                let pairs = self.stores.relations.leaving(r, address);
                 gives(&OSRelInst, Value::Set(pairs.map(|(_, instance)| instance).collect()))
             }
             _ => Err(Stuck),
@@ -121,7 +111,7 @@ impl Stepper<'_> {
     }
 
     /// OSFrom and OSTo give one end of σ(ι) = ⟨⟨_, _, ι₁, ι₂ ‖ _⟩⟩.
-    fn end(
+    pub(super) fn end(
         &self,
         receiver: &Value,
         [rule, on_null]: [&'static Rule; 2],
@@ -153,9 +143,6 @@ impl Stepper<'_> {
             }
             _ if !self.has_set_operators() => Err(Stuck),
             (Value::Set(set), Value::Address(address)) => gives(&OSAdd, Value::Set(set.with(*address))),
-            (Value::Set(set), Value::Null) if self.world.rules.slipped(&SetAddHasNoNullCheck) => {
-                gives(&OSAdd, Value::Set(set.with(Address::NULL)))
-            }
             (Value::Set(_), Value::Null) => null_error(&OSAddN),
             _ => Err(Stuck),
         }
@@ -173,21 +160,15 @@ impl Stepper<'_> {
     }
 
     /// OSVarAss: λ[x ↦ u], and the result is u.
-    fn assign(&mut self, x: Var, value: &Value) -> Reduction {
-        let old = if self.world.rules.slipped(&AssignmentGivesOldValue) {
-            self.stores.locals.get(&x)
-        } else {
-            None
-        };
-        let result = old.unwrap_or(value).clone();
+    pub(super) fn assign(&mut self, x: Var, value: &Value) -> Reduction {
         self.stores.locals.insert(x, value.clone());
-        gives(&OSVarAss, result)
+        gives(&OSVarAss, value.clone())
     }
 
     /// OSFldAss: fldUpd(σ, ι, f, u), and the result is u.
     fn field_assign(&mut self, receiver: &Value, f: Label, value: &Value) -> Reduction {
         match *receiver {
-            Value::Null if !self.world.rules.slipped(&WriteHasNoNullCheck) => null_error(&OSFldAssN),
+            Value::Null => null_error(&OSFldAssN),
             Value::Address(address) => {
                 self.world.fld_upd(self.stores, address, f, value.clone()).ok_or(Stuck)?;
                 gives(&OSFldAss, value.clone())
@@ -206,9 +187,6 @@ impl Stepper<'_> {
                 self.rel_rem(Triple::new(r, from, to))
             }
             _ if !reference(source) || !reference(target) => Err(Stuck),
-            (Change::Add, Value::Address(_), _) if self.world.rules.slipped(&AddChecksSourceOnly) => {
-                Err(Stuck)
-            }
             (Change::Add, ..) => null_error(&OSRelAddN),
             (Change::Remove, ..) => null_error(&OSRelRemN),
         }
@@ -220,14 +198,10 @@ impl Stepper<'_> {
             return Ok((&OSRelAddM, Err(Error::Multiplicity)));
         }
         let before = self.stores.heap.len();
-        let mut instance = self.world.add_rel(self.stores, key).ok_or(Stuck)?;
+        let instance = self.world.add_rel(self.stores, key).ok_or(Stuck)?;
         if self.stores.heap.len() > before {
             self.supply.cells +=
                 2 * (self.stores.heap.len() - before) + self.world.tables.fields(key.relationship).len();
-        }
-        if self.world.rules.slipped(&AddGivesSuper) {
-            instance =
-                self.stores.heap.get(&instance).and_then(|it| it.link?.super_instance).unwrap_or(instance);
         }
         gives(&OSRelAdd, Value::Address(instance))
     }
@@ -237,7 +211,6 @@ impl Stepper<'_> {
     fn rel_rem(&mut self, key: Triple) -> Reduction {
         let (rule, result) = match (self.world.tables.version(), self.stores.relations.get(&key)) {
             (Relj::Extended, None) => return gives(&OSRelRem2, Value::Null),
-            (Relj::Extended, Some(_)) if self.world.rules.slipped(&RemoveGivesTarget) => (&OSRelRem1, key.to),
             (Relj::Extended, Some(&instance)) => (&OSRelRem1, instance),
             (Relj::Fool, _) => (&OSRelSub, key.to),
         };

@@ -7,6 +7,7 @@ mod multiplicity;
 mod renaming;
 pub mod rules;
 mod scopes;
+mod slips;
 mod statements;
 mod stores;
 
@@ -14,7 +15,7 @@ use soundstep_harness::{Limit, Rule, Run};
 
 use super::{Expr, Kind, MethodName, Object, Program, Tables, Value, World};
 
-pub use context::{Term, plug};
+pub use context::Term;
 pub use renaming::Renaming;
 pub use stores::{Relations, Stores};
 
@@ -125,12 +126,12 @@ impl Config {
             term = Stepper { world, stores: &mut stores, supply: &mut supply }.resume(given).unwrap_or(term);
             stores.settle();
         }
-        Self { stores, term: Term::new(term), supply }
+        Self { stores, term: Term::new(term, slips::order(world.rules)), supply }
     }
 
     /// The same stores with another term.
-    pub fn with_term(&self, term: Term) -> Self {
-        Self { stores: self.stores.clone(), term, supply: self.supply }
+    pub fn with_term(&self, e: Expr) -> Self {
+        Self { stores: self.stores.clone(), term: Term::new(e, self.term.order), supply: self.supply }
     }
 
     /// Whether both [`Reading`]s of the redex have a rule.
@@ -148,13 +149,22 @@ impl Config {
     #[inline]
     pub fn step(&mut self, world: World<'_>, reading: Reading, run: &mut Run<'_>) -> Result<Step, Blocked> {
         let mut stepper = Stepper { world, stores: &mut self.stores, supply: &mut self.supply };
-        let focus = self.term.focus_mut();
+        let (focus, has_slip) = (self.term.focus_mut(), world.rules.has_slip());
         if let Kind::Body(body) = &mut focus.kind
             && !body.statements.is_empty()
         {
-            return stepper.statement(&mut body.statements, run);
+            let statements = &mut body.statements;
+            return if has_slip {
+                stepper.slipped_statement(statements, run)
+            } else {
+                stepper.statement(statements, run)
+            };
         }
-        let (rule, reduct) = stepper.expression(&focus.kind, reading, run)?;
+        let (rule, reduct) = if has_slip {
+            stepper.slipped_expression(&focus.kind, reading, run)?
+        } else {
+            stepper.expression(&focus.kind, reading, run)?
+        };
         let effect = reduct.map_or_else(Effect::Error, |kind| {
             focus.kind = kind;
             Effect::Expression

@@ -3,20 +3,16 @@
 use smallvec::SmallVec;
 
 use super::Stores;
-use super::rules::{AddEvictsShallowly, AddIgnoresAbove, BoundOffByOne};
-use crate::relj::{Multiplicity, Triple, World};
+use crate::relj::{Declaration, Multiplicity, Triple, World};
 
 /// An addition would pass a numeric bound.
 pub(super) struct PastBound;
 
-type Pairs = SmallVec<[Triple; 4]>;
+/// The multiplicity of an end, and the pairs that count towards it.
+pub(super) type Bound = (Multiplicity, SmallVec<[Triple; 4]>);
 
 /// Each end of `key`'s relationship that has a bound, with the other pairs that count towards it.
-fn rivals(
-    world: World<'_>,
-    stores: &Stores,
-    key: Triple,
-) -> impl Iterator<Item = (Multiplicity, Pairs)> + use<> {
+fn rivals(world: World<'_>, stores: &Stores, key: Triple) -> impl Iterator<Item = Bound> + use<> {
     let ends = world.tables.ends(key.relationship);
     let [source, target] = [ends.map(|it| it.source), ends.map(|it| it.target)]
         .map(|end| end.map(|it| it.multiplicity).filter(|&it| it != Multiplicity::Many));
@@ -32,35 +28,41 @@ fn rivals(
     sources.into_iter().chain(targets)
 }
 
-impl World<'_> {
-    /// Makes room for `key`. For r and each q above it, a pair that conflicts with a `one` end of q
-    /// is removed as `q.rem` would. If a numeric bound would still be passed, nothing changes.
-    pub(super) fn make_room(self, stores: &mut Stores, key: Triple) -> Result<(), PastBound> {
-        let reach = if self.rules.slipped(&AddIgnoresAbove) { 1 } else { usize::MAX };
-        let above = self.tables.lineage(key.relationship).take(reach);
-        let bounds: Vec<_> = above.flat_map(|q| rivals(self, stores, key.within(q.name))).collect();
-        let conflicts =
-            || bounds.iter().filter(|(bound, _)| *bound == Multiplicity::One).flat_map(|(_, pairs)| pairs);
-        let stays = |pair: &&Triple| {
-            let removes = |it: &Triple| {
-                (it.from, it.to) == (pair.from, pair.to) && self.below(pair.relationship, it.relationship)
-            };
-            !conflicts().any(removes)
-        };
-        let slack = usize::from(self.rules.slipped(&BoundOffByOne));
-        for (bound, pairs) in &bounds {
-            if matches!(*bound, Multiplicity::AtMost(most) if pairs.iter().filter(stays).count() >= most.saturating_add(slack))
-            {
-                return Err(PastBound);
-            }
-        }
-        for &conflict in conflicts() {
-            if self.rules.slipped(&AddEvictsShallowly) {
-                stores.relations.remove(conflict);
-            } else {
-                self.rem_rel(stores, conflict);
-            }
-        }
-        Ok(())
+/// For each of `above`, the bounded ends that `key` would count towards.
+pub(super) fn bounds<'d>(
+    world: World<'_>,
+    stores: &Stores,
+    key: Triple,
+    above: impl Iterator<Item = &'d Declaration>,
+) -> Vec<Bound> {
+    above.flat_map(|q| rivals(world, stores, key.within(q.name))).collect()
+}
+
+/// The pairs that must give way at a `one` end.
+pub(super) fn conflicts(bounds: &[Bound]) -> impl Iterator<Item = Triple> {
+    bounds.iter().filter(|(bound, _)| *bound == Multiplicity::One).flat_map(|(_, pairs)| pairs).copied()
+}
+
+/// Whether each numeric bound has room for one more, once the conflicts are gone.
+pub(super) fn has_room(world: World<'_>, bounds: &[Bound]) -> bool {
+    let stays = |pair: &&Triple| {
+        !conflicts(bounds).any(|it| {
+            (it.from, it.to) == (pair.from, pair.to) && world.below(pair.relationship, it.relationship)
+        })
+    };
+    bounds.iter().all(|(bound, pairs)| match *bound {
+        Multiplicity::AtMost(most) => pairs.iter().filter(stays).count() < most,
+        Multiplicity::One | Multiplicity::Many => true,
+    })
+}
+
+/// Makes room for `key`. For r and each q above it, a pair that conflicts with a `one` end of q is
+/// removed as `q.rem` would. If a numeric bound would still be passed, nothing changes.
+pub(super) fn make_room(world: World<'_>, stores: &mut Stores, key: Triple) -> Result<(), PastBound> {
+    let bounds = bounds(world, stores, key, world.tables.lineage(key.relationship));
+    if !has_room(world, &bounds) {
+        return Err(PastBound);
     }
+    conflicts(&bounds).for_each(|conflict| world.rem_rel(stores, conflict));
+    Ok(())
 }

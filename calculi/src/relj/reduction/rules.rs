@@ -82,6 +82,8 @@ declare! {
     /// A loop over any other set unfolds once, for any one element.
     reduction OSFor2;
 
+    /// Operands are evaluated from the right.
+    slip RightOperandFirst = "OSContextE.right-first";
     /// A set variable or field starts as `null`.
     slip SetsStartNull = "initial.set-is-null";
     /// A new object has no inherited fields.

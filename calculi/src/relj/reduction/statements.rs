@@ -3,9 +3,9 @@
 use soundstep_harness::Run;
 
 use super::Blocked::{self, Stuck};
-use super::rules::{OSCondF, OSCondT, OSFor1, OSFor2, OSPrint, OSSeq1, OSStat};
+use super::rules::{OSCondF, OSCondT, OSFor1, OSPrint, OSSeq1, OSStat};
 use super::{Effect, Step, Stepper};
-use crate::relj::{Block, Expr, Kind, Relj, Stmt, Value};
+use crate::relj::{Block, Expr, Relj, Stmt, Value};
 
 /// What is left of a statement that is done. The FOOL version leaves `;`, for OSSeq1 to drop.
 fn done(version: Relj) -> Block {
@@ -19,7 +19,7 @@ impl Stepper<'_> {
         let version = self.world.tables.version();
         let first = statements.front_mut().ok_or(Stuck)?;
         let value = first.head().and_then(Expr::value).cloned();
-        let (mut printed, mut goes_on) = (None, false);
+        let mut printed = None;
         let (rule, replacement) = match (first, value) {
             (Stmt::Skip, _) => (&OSSeq1, Block::new()),
             (Stmt::Expr(_), Some(_)) => (&OSStat, done(version)),
@@ -34,16 +34,13 @@ impl Stepper<'_> {
                 (&OSCondF, std::mem::take(&mut branches[1]))
             }
             (Stmt::For(..), Some(Value::Set(set))) if set.is_empty() => (&OSFor1, done(version)),
-            (Stmt::For(operand, each), Some(Value::Set(set))) => {
-                let (unfolded, rest) = self.unfold(each, &set, run)?;
-                (operand.kind, goes_on) = (Kind::Value(rest), true);
-                (&OSFor2, unfolded)
+            (Stmt::For(_, each), Some(Value::Set(set))) => {
+                let (element, binding) = self.next_turn(each, &set, run).ok_or(Stuck)?;
+                return self.unfold(statements, binding, set.without(element));
             }
             _ => return Err(Stuck),
         };
-        if !goes_on {
-            statements.pop_front();
-        }
+        statements.pop_front();
         replacement.into_iter().rev().for_each(|statement| statements.push_front(statement));
         Ok(Step { rule, effect: Effect::Statement, printed })
     }

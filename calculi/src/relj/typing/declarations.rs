@@ -3,20 +3,27 @@
 use soundstep_harness::{Judgment, Premise, Span};
 
 use super::rules::*;
-use super::{Checker, MethodScope};
+use super::{Checker, MethodScope, slips};
 use crate::relj::errata::{LocalType, NameClashSubclass};
 use crate::relj::reduction::entry_call;
-use crate::relj::{Declaration, End, Ends, Field, Method, Multiplicity, Program, Type, TypeName, Var, World};
+use crate::relj::{Declaration, End, Ends, Field, Method, Multiplicity, Program, Type, Var, World};
 
-/// WTProgram: names are declared once, subtyping is antisymmetric, and each declaration is well formed.
+/// WTProgram: classes and relationships are disjoint, subtyping is antisymmetric, and each is well formed.
 pub(in crate::relj) fn check_program(world: World<'_>, program: &Program) -> Judgment<()> {
     let World { tables, rules } = world;
     rules.apply(&WTProgram);
     for declaration in &program.declarations {
-        let first =
-            tables.declaration(declaration.name).is_some_and(|first| std::ptr::eq(first, &**declaration));
-        let detail = || format!("`{}` is declared twice", tables.names().text(declaration.name.0));
-        rules.explained(&WTProgram::disjoint, declaration.span, first, detail)?;
+        let Declaration { name, span, .. } = **declaration;
+        let first = tables
+            .declaration(name)
+            .into_iter()
+            .chain(tables.twins())
+            .any(|it| std::ptr::eq(it, &**declaration));
+        let detail = || format!("`{}` is declared twice", tables.names().text(name.0));
+        rules.explained(&WTProgram::once, span, first, detail)?;
+        let both = tables.is_class(name) && tables.ends(name).is_some();
+        let detail = || format!("{}, as a class and as a relationship", detail());
+        rules.explained(&WTProgram::disjoint, span, !both, detail)?;
     }
     let cyclic = tables.hierarchy.cycle().and_then(|name| tables.declaration(name));
     rules.premise(
@@ -26,38 +33,13 @@ pub(in crate::relj) fn check_program(world: World<'_>, program: &Program) -> Jud
     )?;
     let mut declarations = Declarations { world, scope: MethodScope::new(tables) };
     // Headings go first, as a mistake in one would be blamed on the members that use it.
-    tables.declarations().try_for_each(|it| declarations.heading(it))?;
+    tables.declarations().chain(tables.twins()).try_for_each(|it| declarations.heading(it))?;
     tables.declarations().try_for_each(|it| declarations.fields(it))?;
     tables.declarations().try_for_each(|it| declarations.methods(it))?;
     if !tables.has_entry() {
         return Ok(());
     }
     Checker::new(world, &declarations.scope).types(&entry_call(tables)).map(drop)
-}
-
-/// P ⊢ t, by WTBool, WTObject, WTRelation, WTSet, WTClass and WTRelationship.
-pub fn check_type(world: World<'_>, t: Type) -> bool {
-    let (Type::Named(name) | Type::Set(name)) = t else {
-        return true;
-    };
-    let mut declarations = Declarations { world, scope: MethodScope::new(world.tables) };
-    let mut root = None;
-    for declaration in world.tables.lineage(name) {
-        let heading = declarations.heading(declaration);
-        if heading
-            .and_then(|()| declarations.fields(declaration))
-            .and_then(|()| declarations.methods(declaration))
-            .is_err()
-        {
-            return false;
-        }
-        root = Some(declaration.name);
-    }
-    root.is_some_and(is_root)
-}
-
-fn is_root(name: TypeName) -> bool {
-    name == TypeName::OBJECT || name == TypeName::RELATION
 }
 
 /// The second of two members that have one name.
@@ -76,7 +58,7 @@ struct Declarations<'a> {
 impl Declarations<'_> {
     fn heading(&self, declaration: &Declaration) -> Judgment<()> {
         match declaration.ends {
-            _ if is_root(declaration.name) => Ok(()),
+            _ if declaration.name.is_root() => Ok(()),
             None => self.class(declaration),
             Some(ends) => self.relationship(declaration, ends),
         }
@@ -176,14 +158,8 @@ impl Declarations<'_> {
             )?;
         }
         if let Some(overridden) = tables.method(owner.parent, method.name) {
-            let (mut t1, mut t3) = (parameter.ty, overridden.parameter.ty);
-            let (mut t2, mut t4) = (method.result, overridden.result);
-            if rules.slipped(&CovariantParameter) {
-                (t1, t3) = (t3, t1);
-            }
-            if rules.slipped(&ContravariantResult) {
-                (t2, t4) = (t4, t2);
-            }
+            let condition_6 = [[overridden.parameter.ty, parameter.ty], [method.result, overridden.result]];
+            let [[t3, t1], [t2, t4]] = slips::overriding(rules, method, overridden).unwrap_or(condition_6);
             self.subtype(&WTMethod::override_parameter, method.span, t3, t1)?;
             self.subtype(&WTMethod::override_result, method.span, t2, t4)?;
         }

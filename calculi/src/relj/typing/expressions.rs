@@ -5,7 +5,7 @@ use soundstep_harness::{Judgment, Premise, Span};
 use super::messages::Member;
 use super::rules::*;
 use super::{Checker, Environment, either};
-use crate::relj::errata::CallInherited;
+use crate::relj::errata::{CallInherited, NewUndeclared};
 use crate::relj::{
     Body, Change, Ends, Expr, Kind, Label, Method, MethodName, Relj, Type, TypeName, Types, Var,
 };
@@ -19,13 +19,15 @@ pub(super) struct Operand {
 impl<E: Environment> Checker<'_, E> {
     /// Every t with P, Γ, σ ⊢ e : t. There is at least one.
     pub fn types(&mut self, e: &Expr) -> Judgment<Types> {
+        if self.rules.has_slip()
+            && let Some(slipped) = self.slipped_types(e)
+        {
+            return slipped;
+        }
         let span = e.span;
         match &e.kind {
             Kind::Value(value) => self.value(value, span),
-            Kind::Empty => {
-                self.rules.apply(&TSEmpty);
-                Ok(self.tables.set_types().clone())
-            }
+            Kind::Empty => Ok(self.empty()),
             Kind::Var(x) => self.variable(*x, span),
             Kind::New(class) => self.new_object(*class, span),
             Kind::Dot(e, label) => self.unary(e, |it, e| it.dot(e, *label, span)),
@@ -64,7 +66,11 @@ impl<E: Environment> Checker<'_, E> {
     }
 
     #[inline]
-    fn unary(&mut self, e: &Expr, rule: impl FnOnce(&Self, &Operand) -> Judgment<Types>) -> Judgment<Types> {
+    pub(super) fn unary(
+        &mut self,
+        e: &Expr,
+        rule: impl FnOnce(&Self, &Operand) -> Judgment<Types>,
+    ) -> Judgment<Types> {
         let e = self.operand(e)?;
         rule(self, &e)
     }
@@ -89,11 +95,12 @@ impl<E: Environment> Checker<'_, E> {
         Ok(t.map_or_else(|| self.tables.valid_types(), Types::only))
     }
 
-    /// TSNew: `new c()` has the type c.
+    /// TSNew: if c is a class, `new c()` has the type c. The FOOL version prints no premise.
     fn new_object(&self, class: TypeName, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSNew);
-        self.rules
-            .explained(&TSNew::class, span, self.tables.is_class(class), || self.tables.wrong_sort(class))?;
+        let undeclared = || self.tables.declaration(class).is_none();
+        let holds = self.tables.is_class(class) || (self.rules.as_printed(&NewUndeclared) && undeclared());
+        self.rules.explained(&TSNew::class, span, holds, || self.tables.wrong_sort(class))?;
         Ok(Types::only(Type::Named(class)))
     }
 
@@ -133,9 +140,8 @@ impl<E: Environment> Checker<'_, E> {
     /// TSFrom: if e : r, then `e.from` has the type of r's source.
     fn source_of(&self, e: &Operand) -> Judgment<Types> {
         self.rules.apply(&TSFrom);
-        let end = |ends: Ends| if self.rules.slipped(&FromHasTargetType) { ends.target } else { ends.source };
         self.find(&TSFrom::instance, e.span, &e.types, |t| {
-            Some(Type::Named(end(self.tables.ends(t.named()?)?).name))
+            Some(Type::Named(self.tables.ends(t.named()?)?.source.name))
         })
     }
 
@@ -163,11 +169,7 @@ impl<E: Environment> Checker<'_, E> {
     fn assign(&self, x: Var, e: &Operand, span: Span) -> Judgment<Types> {
         self.rules.apply(&TSAss);
         self.rules.premise(&TSAss::not_this, span, x != Var::THIS)?;
-        let mut bounds = self.variable(x, span)?;
-        if self.rules.slipped(&AssignmentNarrows) {
-            bounds = self.upwards(&bounds);
-        }
-        self.narrow(&TSAss::subtype, e.span, &e.types, &bounds)
+        self.narrow(&TSAss::subtype, e.span, &e.types, &self.variable(x, span)?)
     }
 
     /// TSFldAss: if e₁ : n, then `e₁.f = e₂` has each type of e₂ that is below FDₙ(f).

@@ -10,6 +10,7 @@ mod messages;
 mod operators;
 pub mod rules;
 mod script;
+mod slips;
 mod statements;
 mod values;
 
@@ -18,7 +19,6 @@ use soundstep_harness::{Judgment, Premise, Rules, Span};
 use super::{Address, AddressSet, Tables, Type, TypeName, Types, Var, World};
 
 pub(super) use declarations::check_program;
-pub use declarations::check_type;
 pub use script::declare_script_variables;
 
 /// Γ and σ, as far as typing reads them.

@@ -5,6 +5,8 @@ use soundstep_harness::{Catalogue, declare};
 use crate::relj::Relj;
 
 const NAMES_THE_ENDS: &str = "it names the ends that the other premises use";
+const BELOW_NOTHING: &str =
+    "an undeclared type is below no type, so no rule can use it, and a value keeps it";
 const IS_A_MAP: &str = "the paper's tables are maps, which cannot hold a name twice";
 
 declare! {
@@ -19,9 +21,15 @@ declare! {
     /// A string is a String.
     typing TSString;
     /// `null` has every nominal type.
-    typing TSNull;
+    typing TSNull {
+        /// The type is valid.
+        valid [harmless: super::BELOW_NOTHING],
+    };
     /// `empty` has every set type.
-    typing TSEmpty;
+    typing TSEmpty {
+        /// The type of its elements is valid.
+        valid,
+    };
     /// A variable has its type in Γ.
     typing TSVar {
         /// The variable is declared.
@@ -163,6 +171,8 @@ declare! {
     };
     /// A set of addresses has type `set<n>` for each type n that all of them have.
     typing DTSet {
+        /// The type of the elements is valid.
+        valid [harmless: super::BELOW_NOTHING],
         /// The members have a type in common.
         members,
     };
@@ -217,8 +227,10 @@ declare! {
     };
     /// A program is well formed.
     wellformed WTProgram {
-        /// No name is declared twice, as a class or as a relationship.
-        disjoint [fixed: super::IS_A_MAP],
+        /// No class is declared twice, and no relationship.
+        once [fixed: super::IS_A_MAP],
+        /// No class has the name of a relationship.
+        disjoint,
         /// Subtyping is antisymmetric: no declaration extends itself by way of others.
         antisymmetric,
         /// A variable that an assignment declares gets the least type of the right side.
@@ -229,6 +241,8 @@ declare! {
     slip AssignmentNarrows = "TSAss.reversed";
     /// A loop's variable may have a type below that of the elements.
     slip LoopNarrows = "TSFor.reversed";
+    /// A loop's variable stays in Γ for the statements after it.
+    slip LoopLeaks = "TSFor.leaks-variable";
     /// `e.from` has the type of the target.
     slip FromHasTargetType = "TSFrom.target-type";
     /// An overriding method's parameter is covariant.
@@ -295,6 +309,8 @@ pub(in crate::relj) fn declare(version: Relj, catalogue: &mut Catalogue) {
         Relj::Extended => catalogue.add(EXTENDED),
         Relj::Fool => catalogue
             .add(FOOL)
+            .remove(&TSEmpty::valid)
+            .remove(&DTSet::valid)
             .rename(&TSRelRem, "TSRelSub")
             .rename(&WTField, "TSField")
             .rename(&WTMethod, "TSMethod")

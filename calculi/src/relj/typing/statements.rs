@@ -2,7 +2,7 @@
 
 use soundstep_harness::Judgment;
 
-use super::rules::{LoopNarrows, TSCond, TSExp, TSFor, TSPrint, TSSkip};
+use super::rules::{TSCond, TSExp, TSFor, TSPrint, TSSkip};
 use super::{Checker, Environment};
 use crate::relj::{Block, Expr, Loop, Stmt, Type, Types};
 
@@ -21,6 +21,11 @@ impl<E: Environment> Checker<'_, E> {
     }
 
     fn statement(&mut self, statement: &Stmt) -> Judgment<()> {
+        if self.rules.has_slip()
+            && let Some(slipped) = self.slipped_statement(statement)
+        {
+            return slipped;
+        }
         match statement {
             Stmt::Skip => self.statements([]),
             Stmt::Expr(e) => self.expression(e),
@@ -56,20 +61,28 @@ impl<E: Environment> Checker<'_, E> {
     }
 
     /// TSFor: e : `set<n₁>`, n₁ ≤ n, x ∉ dom(Γ), and Γ[x ↦ n] ⊢ s.
-    fn iteration(&mut self, set: &Expr, each: &Loop) -> Judgment<()> {
+    pub(super) fn iteration(&mut self, set: &Expr, each: &Loop) -> Judgment<()> {
         self.rules.apply(&TSFor);
-        let (x, n) = (each.variable, Type::Named(each.element));
+        let n1 = self.elements(set)?;
+        self.expect(&TSFor::element, set.span, &n1, Type::Named(each.element))?;
+        self.loop_body(each)
+    }
+
+    /// Each n₁ with e : `set<n₁>`.
+    pub(super) fn elements(&mut self, set: &Expr) -> Judgment<Types> {
         let types = self.types(set)?;
-        let mut n1 = self.find(&TSFor::set, set.span, &types, |t| t.element().map(Type::Named))?;
-        if self.rules.slipped(&LoopNarrows) && n1.meets(self.world.supertypes(n)) {
-            n1 = Types::only(n);
-        }
-        self.expect(&TSFor::element, set.span, &n1, n)?;
+        self.find(&TSFor::set, set.span, &types, |t| t.element().map(Type::Named))
+    }
+
+    /// x ∉ dom(Γ), and Γ[x ↦ n] ⊢ s.
+    pub(super) fn loop_body(&mut self, each: &Loop) -> Judgment<()> {
+        let (x, n) = (each.variable, Type::Named(each.element));
         let detail = || format!("`{}` is already in scope", self.tables.printer().variable(x));
         self.rules.explained(&TSFor::fresh, each.span, self.lookup(x).is_none(), detail)?;
+        let outer = self.bound.len();
         self.bound.push((x, n));
         let body = self.statements(&each.body);
-        self.bound.pop();
+        self.bound.truncate(outer);
         self.derive(&TSFor::body, body)
     }
 }

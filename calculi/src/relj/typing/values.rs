@@ -1,10 +1,10 @@
 //! The types of values.
 
-use soundstep_harness::{Judgment, Span};
+use soundstep_harness::{Judgment, Premise, Span};
 
-use super::rules::{DTAddr, DTSet, TSBoolF, TSBoolT, TSInt, TSNull, TSString};
+use super::rules::{DTAddr, DTSet, TSBoolF, TSBoolT, TSEmpty, TSInt, TSNull, TSString};
 use super::{Checker, Environment};
-use crate::relj::{Address, AddressSet, Type, Types, Value};
+use crate::relj::{Address, AddressSet, Relj, Type, TypeName, Types, Value};
 
 impl<E: Environment> Checker<'_, E> {
     /// Every t with P, Γ, σ ⊢ u : t.
@@ -15,12 +15,37 @@ impl<E: Environment> Checker<'_, E> {
             Value::Boolean(false) => (&TSBoolF, Types::only(Type::Boolean)),
             Value::Int(_) => (&TSInt, Types::only(Type::Int)),
             Value::String(_) => (&TSString, Types::only(Type::String)),
-            Value::Null => (&TSNull, self.tables.nominal_types().clone()),
+            Value::Null => (&TSNull, self.any_name(&TSNull::valid)),
             Value::Address(address) => return self.address(*address, span),
             Value::Set(set) => return self.set(set, span),
         };
         self.rules.apply(rule);
         Ok(types)
+    }
+
+    /// Each n that a premise n ∈ validTypes lets through.
+    #[inline]
+    fn any_name(&self, valid: &'static Premise) -> Types {
+        if self.rules.holds(valid, true) && self.rules.dropped(valid) {
+            let undeclared =
+                Types::only(Type::Named(TypeName::UNDECLARED)).or(self.tables.undeclared_types());
+            return self.tables.nominal_types().or(&undeclared);
+        }
+        self.tables.nominal_types().clone()
+    }
+
+    /// `set<n>` for each such n. The FOOL version's rules have no such premise.
+    fn any_set(&self, valid: &'static Premise) -> Types {
+        match self.tables.version() {
+            Relj::Extended => self.any_name(valid).sets(),
+            Relj::Fool => self.tables.nominal_types().or(self.tables.undeclared_types()).sets(),
+        }
+    }
+
+    /// TSEmpty: `empty` has `set<n>` for each valid n.
+    pub(super) fn empty(&self) -> Types {
+        self.rules.apply(&TSEmpty);
+        self.any_set(&TSEmpty::valid)
     }
 
     /// DTAddr: ι has each n with dynType(σ(ι)) ≤ n.
@@ -34,7 +59,7 @@ impl<E: Environment> Checker<'_, E> {
         Ok(dyn_type.map_or(self.tables.nominal_types(), |n| self.world.supertypes(Type::Named(n))).clone())
     }
 
-    /// DTSet: {ι₁, …, ιᵢ} has `set<n>` if every member has n.
+    /// DTSet: {ι₁, …, ιᵢ} has `set<n>` if n is valid and every member has n.
     fn set(&self, set: &AddressSet, span: Span) -> Judgment<Types> {
         self.rules.apply(&DTSet);
         let common = self.environment.common(set, |member| self.address(member, span).unwrap_or_default());
@@ -43,7 +68,7 @@ impl<E: Environment> Checker<'_, E> {
         self.rules.explained(&DTSet::members, span, holds, detail)?;
         Ok(match common {
             Some(common) if !self.rules.dropped(&DTSet::members) => common.sets(),
-            _ => self.tables.set_types().clone(),
+            _ => self.any_set(&DTSet::valid),
         })
     }
 }

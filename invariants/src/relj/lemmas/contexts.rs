@@ -1,15 +1,16 @@
 //! The lemmas on evaluation contexts.
 
 use soundstep_calculi::relj::errata::Lemma35AnyType;
-use soundstep_calculi::relj::reduction::{Reading, Term, plug};
+use soundstep_calculi::relj::reduction::Reading;
 use soundstep_calculi::relj::typing::Checker;
-use soundstep_calculi::relj::{Expr, Kind, Printer, Types, Value, Var};
+use soundstep_calculi::relj::{Expr, Kind, Printer, Type, TypeName, Types, Var};
 use soundstep_harness::Run;
 use soundstep_harness::run::Plan;
 
 use super::Lemma;
+use super::figure_5::{decompositions, fill, hole, splits};
 use super::names::*;
-use super::sample::{Outcome, Sample};
+use super::sample::{Outcome, Sample, few};
 
 pub(super) static LEMMAS: &[Lemma] = &[
     (&Lemma35, lemma_35),
@@ -18,42 +19,63 @@ pub(super) static LEMMAS: &[Lemma] = &[
     (&UniqueDecomposition, unique_decomposition),
 ];
 
-/// It has no type, and no rule reduces it.
-fn unbound() -> Expr {
-    Kind::Var(Var { copy: u32::MAX, ..Var::THIS }).into()
+/// Each E and e for which E\[e\] is the redex, or the expression around it.
+fn contexts(s: &Sample<'_>) -> Vec<(Expr, Expr)> {
+    s.terms().iter().take(2).flat_map(splits).collect()
 }
 
-/// The types of E\[e\], given those of e.
-fn filled(s: &Sample<'_>, frame: &Expr, types: &Types) -> Types {
-    Checker::new(s.world, &s.now).plugged(frame, Ok(types.clone())).unwrap_or_default()
-}
-
-/// If e₂'s types are narrower than e₁'s, then E\[e₂\]'s are narrower than E\[e₁\]'s. As printed, it is
-/// enough that one type of e₂ is below one of e₁.
-fn lemma_35(s: &Sample<'_>) -> Outcome {
-    let Some(frame) = s.frames().next() else { return Ok(()) };
-    let created = s.names().filter(|&c| s.world.tables.is_class(c)).map(|c| Kind::New(c).into());
-    let candidates = [s.config.term.focus().clone(), Value::Null.into()].into_iter().chain(created);
-    let typed = |e: Expr| {
+/// Expressions to put in a hole, each with other types than the rest. None shows the class of the script.
+fn fillings(s: &Sample<'_>) -> Vec<(Expr, Types)> {
+    let created = s.names().filter(|&c| s.world.tables.is_class(c)).map(Kind::New);
+    let (sets, others): (Vec<_>, Vec<_>) = s.now.gamma.iter().partition(|(_, t)| t.element().is_some());
+    let variables =
+        few(sets.into_iter()).into_iter().chain(few(others.into_iter())).map(|(&x, _)| Kind::Var(x));
+    let mut found: Vec<(Expr, Types)> = Vec::new();
+    for e in created.chain(variables).chain(s.values().into_iter().map(Kind::Value)).map(Expr::from) {
         let types = s.types(&s.now, &e);
-        (filled(s, frame, &types), types, e)
-    };
-    let candidates: Vec<_> = candidates.map(typed).filter(|(_, types, _)| !types.is_empty()).collect();
-    for (whole_1, t1, e1) in candidates.iter().filter(|(whole, ..)| !whole.is_empty()) {
-        for (whole_2, t2, e2) in &candidates {
-            let narrower = if s.world.rules.as_printed(&Lemma35AnyType) {
-                t1.iter().any(|t| s.world.any_below(t2, t))
-            } else {
-                s.world.narrows(t1, t2)
+        let hidden =
+            types.contains(Type::Named(TypeName::SCRIPT)) && types != *s.world.tables.nominal_types();
+        if !types.is_empty() && !hidden && found.iter().all(|(_, known)| *known != types) {
+            found.push((e, types));
+        }
+    }
+    found
+}
+
+/// If each type of e₁ has a subtype among those of e₂, then so it is with E\[e₁\] and E\[e₂\]. As printed,
+/// it is enough that one type of e₂ is below one of e₁. E\[e₁\] is always part of the program's own text.
+fn lemma_35(s: &Sample<'_>) -> Outcome {
+    let (world, term) = (s.world, &s.config.term);
+    if !matches!(term.frames().first().unwrap_or(term.focus()).kind, Kind::Body(_)) {
+        return Ok(());
+    }
+    let fillings = fillings(s);
+    for (frame, e1) in contexts(s) {
+        let filled = |types: &Types| {
+            Checker::new(world, &s.now).plugged(&frame, Ok(types.clone())).unwrap_or_default()
+        };
+        let types_1 = s.types(&s.now, &e1);
+        let whole_1 = filled(&types_1);
+        for (e2, types_2) in fillings.iter().filter(|_| !types_1.is_empty() && !whole_1.is_empty()) {
+            let related =
+                types_1.iter().find_map(|t1| Some((t1, types_2.and(world.subtypes(t1)).iter().next()?)));
+            let narrower = match world.rules.as_printed(&Lemma35AnyType) {
+                true => related.is_some(),
+                false => world.narrows(&types_1, types_2),
             };
-            s.implies(
-                narrower,
-                || s.world.narrows(whole_1, whole_2),
-                |p| {
-                    let [frame, e1, e2] = [frame, e1, e2].map(|e| p.expression(e));
-                    format!("`{e2}` in place of `{e1}` in `{frame}`")
-                },
-            )?;
+            let lost = || {
+                let whole_2 = filled(types_2);
+                whole_1.iter().find(|&t3| !world.narrows(&Types::only(t3), &whole_2))
+            };
+            s.implies(narrower, || lost().is_none(), |p| {
+                let [frame, e1, e2] = [&frame, &e1, e2].map(|e| p.expression(e));
+                let (t1, t2) = related.map(|(t1, t2)| (p.ty(t1), p.ty(t2))).unwrap_or_default();
+                let t3 = lost().map(|t| p.ty(t)).unwrap_or_default();
+                format!(
+                    "E = `{frame}`, e₁ = `{e1}` : {t1} and e₂ = `{e2}` : {t2}. E[e₁] has the type {t3}, and E[e₂] has {}",
+                    world.describe(&filled(types_2))
+                )
+            })?;
         }
     }
     Ok(())
@@ -67,53 +89,46 @@ fn in_frame(frame: &Expr, e: &Expr) -> impl FnOnce(Printer<'_>) -> String {
 fn lemma_36(s: &Sample<'_>) -> Outcome {
     let Some(frame) = s.frames().next() else { return Ok(()) };
     let typable = |e: &Expr| !s.types(&s.now, e).is_empty();
-    [s.config.term.focus(), &unbound()].into_iter().try_for_each(|e| {
-        s.implies(typable(&plug(frame.clone(), e.clone())), || typable(e), in_frame(frame, e))
-    })
+    let unbound = Kind::Var(Var { copy: u32::MAX, ..Var::THIS }).into();
+    [s.config.term.focus(), &unbound]
+        .into_iter()
+        .try_for_each(|e| s.implies(typable(&fill(frame, e.clone())), || typable(e), in_frame(frame, e)))
 }
 
-/// e ⇝ e′ ⇒ E\[e\] ⇝ E\[e′\], by the same rule.
+/// e ⇝ e′ ⇒ E\[e\] ⇝ E\[e′\], by the same rule and to the same stores.
 fn lemma_42(s: &Sample<'_>) -> Outcome {
-    let Some(frame) = s.frames().next() else { return Ok(()) };
     let step = |e: Expr| {
-        let mut config = s.config.with_term(Term::new(e));
+        let mut config = s.config.with_term(e);
         config.term.refocus();
         let step = config.step(s.world, Reading::Field, &mut Run::new(s.world.rules, Plan::new(1))).ok()?;
-        Some((
-            step.rule,
-            config.term.frames().len(),
-            s.world.tables.printer().expression(config.term.focus()),
-        ))
+        let result =
+            config.term.frames().iter().rfold(config.term.focus().clone(), |e, frame| fill(frame, e));
+        Some((step.rule, result, config.stores))
     };
-    [s.config.term.focus(), &unbound()].into_iter().try_for_each(|e| {
-        let alone = step(e.clone()).map(|(rule, depth, result)| (rule, depth + 1, result));
-        let holds = || step(plug(frame.clone(), e.clone())).is_some_and(|it| Some(it) == alone);
-        s.implies(alone.is_some(), holds, in_frame(frame, e))
+    let text = |e: &Expr| s.world.tables.printer().expression(e);
+    contexts(s).iter().try_for_each(|(frame, e)| {
+        let alone = step(e.clone());
+        let steps = alone.is_some();
+        let lifted = || {
+            alone.zip(step(fill(frame, e.clone()))).is_some_and(
+                |((rule, result, one), (whole_rule, whole, other))| {
+                    (rule, text(&fill(frame, result))) == (whole_rule, text(&whole))
+                        && (&*one.gamma, &*one.heap, &**one.relations, &*one.locals)
+                            == (&*other.gamma, &*other.heap, &**other.relations, &*other.locals)
+                },
+            )
+        };
+        s.implies(steps, lifted, in_frame(frame, e))
     })
-}
-
-/// The depth of the hole in each way of reading `e` as E\[r\], straight from figure 5: a hole may be
-/// any part with only values to its left, and r has only values for parts.
-fn decompositions(e: &Expr) -> Vec<usize> {
-    let parts: Vec<&Expr> = match &e.kind {
-        Kind::Value(_) => return Vec::new(),
-        Kind::Body(body) => {
-            body.statements.front().map_or(Some(&body.result), |it| it.head()).into_iter().collect()
-        }
-        _ => e.operands().collect(),
-    };
-    let values = |parts: &[&Expr]| parts.iter().all(|part| part.value().is_some());
-    let holes = (0..parts.len()).filter(|&at| values(&parts[..at]));
-    holes
-        .flat_map(|at| decompositions(parts[at]))
-        .map(|depth| depth + 1)
-        .chain(values(&parts).then_some(0))
-        .collect()
 }
 
 /// A term that is no value splits in one way, and that is the way that the machine takes.
 fn unique_decomposition(s: &Sample<'_>) -> Outcome {
-    s.terms().iter().enumerate().try_for_each(|(depth, e)| {
-        s.implies(e.value().is_none(), || decompositions(e) == [depth], |p| format!("`{}`", p.expression(e)))
-    })
+    let Some(e) = s.terms().last() else { return Ok(()) };
+    let taken: Vec<usize> = s.frames().filter_map(hole).collect();
+    s.implies(
+        e.value().is_none(),
+        || decompositions(&mut e.clone()) == [taken],
+        |p| format!("`{}`", p.expression(e)),
+    )
 }

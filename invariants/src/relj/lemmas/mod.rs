@@ -4,6 +4,7 @@
 //! It counts as tested only where its hypotheses hold.
 
 mod contexts;
+mod figure_5;
 mod names;
 mod relationships;
 mod sample;

@@ -2,11 +2,12 @@
 
 use std::cell::{Cell, OnceCell};
 
-use soundstep_calculi::relj::reduction::{Config, plug};
+use soundstep_calculi::relj::reduction::Config;
 use soundstep_calculi::relj::typing::Checker;
 use soundstep_calculi::relj::{Address, Expr, Object, Printer, Triple, TypeName, Types, Value, World};
 use soundstep_harness::{Span, Violation};
 
+use super::figure_5::fill;
 use super::{Hypotheses, Lemma};
 use crate::relj::full::Snapshot;
 use crate::relj::wellformed::Judge;
@@ -31,6 +32,8 @@ pub(super) struct Sample<'a> {
     heap_is_well_formed: OnceCell<bool>,
     heaps: OnceCell<Vec<Snapshot>>,
     terms: OnceCell<Vec<Expr>>,
+    /// P ⊢ n, by symbol.
+    pub(super) derivable: OnceCell<Vec<bool>>,
 }
 
 /// At most `FEW` of `all`, evenly spaced from the last.
@@ -52,6 +55,7 @@ impl<'a> Sample<'a> {
             heap_is_well_formed: OnceCell::new(),
             heaps: OnceCell::new(),
             terms: OnceCell::new(),
+            derivable: OnceCell::new(),
         }
     }
 
@@ -192,7 +196,7 @@ impl<'a> Sample<'a> {
     pub(super) fn terms(&self) -> &[Expr] {
         self.terms.get_or_init(|| {
             let mut frames = self.frames();
-            let outer = |inner: &Expr| Some(plug(frames.next()?.clone(), inner.clone()));
+            let outer = |inner: &Expr| Some(fill(frames.next()?, inner.clone()));
             std::iter::successors(Some(self.config.term.focus().clone()), outer).collect()
         })
     }

@@ -1,7 +1,6 @@
 //! The lemmas on a program's types and tables.
 
-use soundstep_calculi::relj::typing::check_type;
-use soundstep_calculi::relj::{Printer, Type, TypeName, Var};
+use soundstep_calculi::relj::{Declaration, Printer, Type, TypeName};
 
 use super::Lemma;
 use super::names::*;
@@ -12,12 +11,9 @@ pub(super) static ON_TYPES: &[Lemma] = &[(&Lemma2, lemma_2), (&Lemma3, lemma_3),
 pub(super) static ON_MEMBERS: &[Lemma] =
     &[(&Lemma4, lemma_4), (&Lemma5, lemma_5), (&Lemma10, lemma_10), (&Lemma11, corollary_11)];
 
-/// No class can have this name.
-const UNDECLARED: TypeName = TypeName(Var::THIS.name);
-
 /// Types of every sort, two of them invalid.
 fn types(s: &Sample<'_>) -> Vec<Type> {
-    let nominal = s.names().chain([UNDECLARED]).flat_map(|n| [Type::Named(n), Type::Set(n)]);
+    let nominal = s.names().chain([TypeName::UNDECLARED]).flat_map(|n| [Type::Named(n), Type::Set(n)]);
     [Type::Boolean, Type::Int, Type::String].into_iter().chain(nominal).collect()
 }
 
@@ -25,13 +21,47 @@ fn name_pairs(s: &Sample<'_>) -> impl Iterator<Item = (TypeName, TypeName)> {
     s.names().flat_map(move |n1| s.names().map(move |n2| (n1, n2)))
 }
 
+/// P ⊢ t, by WTBool, WTObject, WTRelation, WTSet, WTClass and WTRelationship. It reads the declarations
+/// and not the checker's tables, so that a mistake in those cannot cancel out. Of the members it looks at
+/// the fields' types, and leaves the rest to the hypothesis ⊢ P.
+fn derivable(s: &Sample<'_>, t: Type) -> bool {
+    let (Type::Named(n) | Type::Set(n)) = t else { return true };
+    let all = || s.world.tables.declarations();
+    let derived = s.derivable.get_or_init(|| {
+        let mut declared: Vec<Option<&Declaration>> = vec![None; s.world.tables.names().count()];
+        all().for_each(|it| declared[it.name.0.index()] = Some(it));
+        let valid = |t: Type| t.named().or(t.element()).is_none_or(|n| declared[n.0.index()].is_some());
+        let follows = |it: &Declaration, derived: &[bool]| {
+            let extends =
+                declared[it.parent.0.index()].filter(|_| it.parent != it.name).is_some_and(|above| {
+                    match (it.ends, above.ends) {
+                        (None, None) => derived[above.name.0.index()],
+                        (Some(own), Some(above)) => [(own.source, above.source), (own.target, above.target)]
+                            .iter()
+                            .all(|(own, above)| s.world.below(own.name, above.name)),
+                        _ => false,
+                    }
+                });
+            it.name.is_root() || (extends && it.fields.iter().all(|field| valid(field.ty)))
+        };
+        let (mut derived, mut grew) = (vec![false; declared.len()], true);
+        while std::mem::take(&mut grew) {
+            for it in all() {
+                if !derived[it.name.0.index()] && follows(it, &derived) {
+                    (derived[it.name.0.index()], grew) = (true, true);
+                }
+            }
+        }
+        derived
+    });
+    derived[n.0.index()]
+}
+
 /// t ∈ validTypes ⇔ P ⊢ t.
 fn lemma_2(s: &Sample<'_>) -> Outcome {
-    // P ⊢ set<n> is P ⊢ n, which types every method of n, so one set type is enough.
-    let mut types = types(s).into_iter().filter(|t| t.element().is_none_or(|n| n == UNDECLARED));
-    types.try_for_each(|t| {
-        s.implies(true, || s.world.tables.is_valid(t) == check_type(s.world, t), |p| p.ty(t))
-    })
+    types(s)
+        .into_iter()
+        .try_for_each(|t| s.implies(true, || s.world.tables.is_valid(t) == derivable(s, t), |p| p.ty(t)))
 }
 
 /// Clauses (a) to (j).
@@ -107,11 +137,9 @@ fn lemma_9(s: &Sample<'_>) -> Outcome {
     types(s).into_iter().try_for_each(|t| s.implies(s.world.tables.is_valid(t), || has_type(t), |p| p.ty(t)))
 }
 
-/// Each of `types` is valid. Lemma 2 has shown that to be P ⊢ t.
+/// P ⊢ t, for each of `types`.
 fn all_valid(s: &Sample<'_>, n: TypeName, mut types: impl Iterator<Item = Type>) -> Outcome {
-    types.try_for_each(|t| {
-        s.implies(true, || s.world.tables.is_valid(t), |p| format!("{} in {}", p.ty(t), p.name(n)))
-    })
+    types.try_for_each(|t| s.implies(true, || derivable(s, t), |p| format!("{} in {}", p.ty(t), p.name(n))))
 }
 
 /// Fₙ(f) = t ⇒ P ⊢ t.

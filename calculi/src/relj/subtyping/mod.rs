@@ -1,12 +1,14 @@
 //! P ⊢ t ≤ t′ (section 3 and appendix A.1), as reachability in the graph of `extends`.
 
+mod slips;
+
 use std::cell::OnceCell;
 
 use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::algo::toposort;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed, Walker};
-use soundstep_harness::text::Symbol;
+use soundstep_harness::text::{Names, Symbol};
 use soundstep_harness::{Rules, declare};
 
 use super::{Declaration, Type, TypeName, Types, World};
@@ -15,7 +17,10 @@ declare! {
     pub static ITEMS;
 
     /// A valid type is a subtype of itself.
-    typing STRef;
+    typing STRef {
+        /// The type is valid.
+        valid,
+    };
     /// Subtyping is transitive.
     typing STTrans;
     /// A class is a subtype of the class that it extends.
@@ -65,6 +70,7 @@ impl Hierarchy {
     /// The hierarchy of `declarations`, whose symbols are all below `symbols`.
     pub(super) fn new<'d>(
         symbols: usize,
+        names: &Names,
         declarations: impl Iterator<Item = &'d Declaration> + Clone,
         rules: &Rules,
     ) -> Self {
@@ -93,19 +99,13 @@ impl Hierarchy {
                 .max_by_key(|&(_, depth)| depth)
                 .unwrap_or((TypeName::OBJECT, 0))
         });
-        if !rules.slipped(&RelationIsNoObject) {
-            rules.apply(&STObject);
-            graph.add_edge(node(TypeName::RELATION), node(TypeName::OBJECT), ());
-        }
-        if rules.slipped(&ObjectIsRelation) {
-            graph.add_edge(node(TypeName::OBJECT), node(TypeName::RELATION), ());
-        }
-        if rules.slipped(&ImplicitDowncast) {
-            for class in extending.iter().filter(|it| it.ends.is_none()) {
-                graph.add_edge(node(class.parent), node(class.name), ());
-            }
-        }
-        Self { graph, shape, closures: vec![Default::default(); 4 + 2 * symbols] }
+        rules.apply(&STObject);
+        graph.add_edge(node(TypeName::RELATION), node(TypeName::OBJECT), ());
+        // An undeclared name has no supertype while STRef asks for a valid type.
+        let related = if rules.dropped(&STRef::valid) { symbols.max(names.count()) } else { symbols };
+        let mut hierarchy = Self { graph, shape, closures: vec![Default::default(); 4 + 2 * related] };
+        slips::rewire(&mut hierarchy, &extending, rules);
+        hierarchy
     }
 
     /// A type that extends itself by way of others.
@@ -121,9 +121,6 @@ impl Hierarchy {
     /// STRef and STTrans: the nominal types that paths from `start` reach.
     fn reach(&self, start: TypeName, direction: Direction, rules: &Rules) -> Types {
         let (graph, start, named) = (&self.graph, node(start), |at| Type::Named(name(at)));
-        if rules.slipped(&NoTransitivity) {
-            return graph.neighbors_directed(start, direction).chain([start]).map(named).collect();
-        }
         rules.apply(&STTrans);
         match direction {
             Outgoing => Dfs::new(graph, start).iter(graph).map(named).collect(),
@@ -138,22 +135,23 @@ impl<'a> World<'a> {
         let closures = &self.tables.hierarchy.closures;
         // No type has the number 3, so its entry can stand for every name beyond the tables.
         let known = closures.get(t.number() as usize).unwrap_or(&closures[3]);
-        known[direction.index()].get_or_init(|| self.derive(t, direction))
+        known[direction.index()]
+            .get_or_init(|| slips::derive(self, t, direction).unwrap_or_else(|| self.derive(t, direction)))
     }
 
     /// The supertypes of `t` along `Outgoing` edges, or its subtypes along `Incoming` ones.
     fn derive(self, t: Type, direction: Direction) -> Types {
-        if !self.tables.is_valid(t) {
+        let valid = self.tables.is_valid(t);
+        if !self.rules.holds(&STRef::valid, valid) {
             return Types::default();
         }
         self.rules.apply(&STRef);
         match t {
+            _ if !valid => Types::only(t),
             Type::Boolean | Type::Int | Type::String => Types::only(t),
             Type::Named(n) => self.tables.hierarchy.reach(n, direction, self.rules),
             Type::Set(n) => {
                 self.rules.apply(&STCov);
-                let direction =
-                    if self.rules.slipped(&ContravariantSets) { direction.opposite() } else { direction };
                 let related =
                     |other: &TypeName| self.closure(Type::Named(n), direction).contains(Type::Named(*other));
                 if self.rules.dropped(&STCov::element) {
