@@ -93,14 +93,22 @@ fn step(
     Ok(())
 }
 
-/// Where two rules fit the redex, both successors are checked, and the run takes one that fails.
+/// Where two rules may fit the redex, both successors are checked, and the run takes one that fails. A
+/// reading that no rule reduces is no successor.
 #[cold]
 fn reading(world: World<'_>, config: &Config, monitor: Option<&Monitor<'_>>, run: &mut Run<'_>) -> Reading {
-    let readings = [Reading::Field, Reading::Relationship];
-    let mut fails = |reading: &Reading| {
+    let mut open = Vec::new();
+    for reading in [Reading::Field, Reading::Relationship] {
         let mut next = config.clone();
-        let step = next.step(world, *reading, run);
-        monitor.zip(step.ok()).is_some_and(|(monitor, step)| monitor.in_full(&next, step.effect).is_err())
-    };
-    readings.into_iter().find(&mut fails).unwrap_or_else(|| readings[run.choose(2)])
+        let Ok(step) = next.step(world, reading, run) else { continue };
+        if monitor.is_some_and(|monitor| monitor.in_full(&next, step.effect).is_err()) {
+            return reading;
+        }
+        open.push(reading);
+    }
+    match open[..] {
+        [] => Reading::Field,
+        [only] => only,
+        _ => open[run.choose(2)],
+    }
 }

@@ -104,6 +104,7 @@ fn harmless_changes_pass() {
     assert_objects("", "sound", |_| ());
     assert_objects("", "sound", |it| it.set(2, "next", at(1)));
     assert_objects("", "sound", |it| it.copy(5, Some(4), 1, 2));
+    assert_objects("", "sound", |it| it.copy(4, Some(4), 1, 2));
     assert_objects("", "sound", |it| it.relate("R", 1, 2, None));
 }
 
@@ -131,7 +132,8 @@ fn each_part_of_the_heap_must_be_well_formed() {
     assert_objects("", "wf-heap WFObject2.form", |it| it.put(20, Object::new(it.name("R"), None, [])));
     assert_objects("", "wf-heap WFObject2.domain", |it| it.put(1, Object::new(it.name("A"), None, [])));
     assert_objects("", "wf-heap WFObject2.domain", |it| it.set(3, "w", Value::Int(0)));
-    assert_objects("", "wf-heap WFRelInst1.form", |it| it.copy(4, Some(4), 1, 2));
+    assert_objects("", "wf-heap WFRelInst1.form", |it| it.set(4, "w", Value::Int(0)));
+    assert_objects("", "wf-heap WFRelInst2.super-instance", |it| it.copy(4, Some(5), 1, 2));
     assert_objects("", "wf-heap WFRelInst1.ends", |it| it.copy(4, None, 1, 19));
     assert_objects("", "wf-heap WFRelInst2.form", |it| it.copy(3, Some(4), 1, 2));
     assert_objects("", "wf-heap WFRelInst2.super-instance", |it| it.copy(5, Some(5), 1, 2));

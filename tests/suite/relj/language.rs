@@ -180,6 +180,8 @@ fn each_premise_refuses_what_it_should() {
             "WTRelationship.multiplicity",
         ),
         ("class R { } print 1;", "WTProgram.disjoint"),
+        ("relationship C (A, A); print 1;", "WTProgram.disjoint"),
+        ("class C { } print 1;", "WTProgram.once"),
         ("class D extends E { } class E extends D { } print 1;", "WTProgram.antisymmetric"),
         ("state { #1 = A; } print 1;", "WFObject2.domain"),
         ("state { #1 = C; A a = #1; } print 1;", "WFLocals.value"),
@@ -254,6 +256,7 @@ fn each_witness_fails_under_its_own_erratum_alone() {
         ("local-type", "wf-locals"),
         ("name-clash-subclass", "preservation"),
         ("name-clash-unrelated", "preservation"),
+        ("new-undeclared", "wf-heap"),
         ("set-add-null", "wf-locals"),
     ];
     let witnesses = ["relj", "relj-fool"]

@@ -19,13 +19,24 @@ fn failing(
     rules: &Rules,
     hypotheses: Hypotheses,
 ) -> Option<BTreeSet<String>> {
+    failing_at(version, program, rules, hypotheses, 11)
+}
+
+/// The same, at one step in each `period`.
+fn failing_at(
+    version: Relj,
+    program: &Program,
+    rules: &Rules,
+    hypotheses: Hypotheses,
+    period: usize,
+) -> Option<BTreeSet<String>> {
     let tables = version.check(program, rules).ok()?;
     let (world, mut failed) = (World::new(&tables, rules), BTreeSet::new());
     let (mut config, mut run) = (Config::start(world, program), Run::new(rules, Plan::new(0)));
     for step in 0..90 {
         config.term.refocus();
         let ended = config.term.focus().value().is_some();
-        if ended || step % 11 == 0 {
+        if ended || step % period == 0 {
             failed.extend(failures(world, &config, hypotheses).iter().map(cause));
         }
         if ended
@@ -85,6 +96,28 @@ fn every_lemma_can_fail() {
         }
     }
     assert_eq!(unbroken, BTreeSet::new());
+}
+
+#[test]
+fn a_mistake_in_the_checker_or_the_machine_does_not_cancel_out() {
+    let sets = "class A { } set<A> few; set<Object> all; for (A x : few) { }";
+    let trials = [
+        ("TSFor.leaks-variable", "for (Object x : empty) { }", "lemma-40"),
+        ("OSContextE.right-first", "print new Object() == new Object();", "lemma-42"),
+        ("OSContextE.right-first", "print new Object() == new Object();", "unique-decomposition"),
+        ("WTClass.superclass", "class A extends Ghost { } print 1;", "lemma-2"),
+        ("WTField.valid-type", "class A { set<Ghost> f; } print 1;", "lemma-10"),
+        ("WTClass.superclass", "class A extends Ghost { } class B { A f; } print 1;", "lemma-10"),
+        ("STCov.contravariant", sets, "lemma-35"),
+    ];
+    for (switch, source, lemma) in trials {
+        let program = super::parse(Relj::Extended, source);
+        let failed = |switch| {
+            failing_at(Relj::Extended, &program, &rules(Relj::Extended, switch), Hypotheses::Required, 1)
+        };
+        assert!(failed(switch).expect(source).contains(lemma), "{lemma} under {switch}");
+        assert_eq!(failed("").unwrap_or_default(), BTreeSet::new(), "{source}");
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod generation;
 mod language;
 mod lemmas;
 mod messages;
+mod printed;
 mod search;
 
 use arbitrary::Unstructured;

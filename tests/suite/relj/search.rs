@@ -3,6 +3,7 @@
 use soundstep::testing::Search;
 use soundstep_calculi::relj::Relj;
 use soundstep_harness::Strategy;
+use soundstep_harness::rules::RuleSet;
 
 use super::{VERSIONS, subject};
 
@@ -27,7 +28,11 @@ fn the_published_rules_give_one_small_finding_for_each_erratum() {
     for subject in VERSIONS.map(subject) {
         let findings = Search::new(&subject).published().cases(3_000).run().findings();
         let mut blamed: Vec<_> = findings.iter().map(|it| it.errata.join("+")).collect();
-        let mut errata: Vec<_> = subject.catalogue().errata().map(|it| subject.catalogue().id(it)).collect();
+        let mut errata: Vec<_> = RuleSet::published(subject.catalogue())
+            .errata
+            .iter()
+            .map(|&it| subject.catalogue().id(it))
+            .collect();
         blamed.sort();
         errata.sort();
         assert_eq!(blamed, errata);
