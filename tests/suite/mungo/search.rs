@@ -30,6 +30,26 @@ fn the_typed_generator_makes_only_well_typed_programs() {
 }
 
 #[test]
+fn methods_that_call_themselves_and_each_other_are_generated() {
+    use soundstep_calculi::mungo::syntax::{Class, Sort};
+    let holds = |one: &Class, other: &Class| one.fields.iter().any(|it| it.sort == Sort::Class(other.name));
+    let (oracle, mut counts) = (soundstep_harness::Oracle::new(&|_| true), [0; 2]);
+    for bytes in (0..400).map(|seed| crate::support::bytes(seed, 4096)) {
+        let input = &mut arbitrary::Unstructured::new(&bytes);
+        let Ok(program) = Programs.generate(soundstep_harness::Strategy::Typed, input, &oracle) else {
+            continue;
+        };
+        for (one, other) in
+            program.classes.iter().flat_map(|one| program.classes.iter().map(move |other| (one, other)))
+        {
+            counts[usize::from(one.name != other.name)] +=
+                usize::from(holds(one, other) && holds(other, one));
+        }
+    }
+    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+}
+
+#[test]
 fn a_hunt_finds_each_erratum_and_shrinks_it_to_a_page() {
     for erratum in ["T1", "T2", "T3", "T4", "T5", "T6", "T8", "T9", "T13"] {
         let found = Search::new(&subject()).erratum(erratum).cases(20_000).stop_at_first().run().findings();

@@ -1,7 +1,7 @@
-//! Methods that call themselves, and code that never ends.
+//! Methods that call themselves or each other, and code that never ends.
 //!
 //! A relay is a class with one method that takes one argument, and that may pass it on to a new
-//! relay. Its other method tosses a coin.
+//! relay, of its own class or of a partner's that passes it back. Its other method tosses a coin.
 
 use std::mem::{replace, take};
 use std::rc::Rc;
@@ -69,19 +69,34 @@ impl Builder<'_, '_> {
         let sorts = replace(&mut self.sorts, vec![Sort::Class(class), Sort::Base(Base::Void)]);
         let caller = (sorts, replace(&mut self.usable, vec![x]), take(&mut self.env));
         self.env.set(x, held);
-        let next = self.declare(Sort::Relay(number));
-        let mut body = pass(next, number, x);
+        let partner = number + usize::from(self.input.chance(30));
+        let next = self.declare(Sort::Relay(partner));
+        let mut body = pass(next, partner, x);
         if ends {
             let mut last = Block::default();
             self.finish(x, &mut last);
             last.push(clear(next));
             let either = Kind::If(call(next, TOSS, Operand::UNIT), [body, last.void()]);
-            body = Expr::sequence([create(next, number), either.into()]);
+            body = Expr::sequence([create(next, partner), either.into()]);
         }
+        self.add_relay(param.clone(), body);
+        if partner != number {
+            self.sorts.truncate(Name::PARAMS.len());
+            let back = self.declare(Sort::Relay(number));
+            self.add_relay(param, pass(back, number, x));
+        }
+        (self.sorts, self.usable, self.env) = caller;
+        let field = self.spare(Sort::Relay(number), true);
+        pass(field, number, name).statements().for_each(|statement| out.push(statement.clone()));
+        self.env.set(name, Some(finished));
+    }
+
+    /// Adds the next relay, with the fields that have been declared.
+    fn add_relay(&mut self, param: Param, body: Expr) {
         let (end, [pass_on, tosses]) = (Usage::from(UsageKind::End), [PASS, TOSS].map(names::method));
         let arms = vec![(pass_on, end.clone()), (tosses, UsageKind::Choice([end.clone(), end]).into())];
         self.relays.push(Rc::new(Class {
-            name: names::relay(number),
+            name: names::relay(self.relays.len()),
             span: Span::NONE,
             usage: UsageKind::Branch(arms).into(),
             fields: self.fields(),
@@ -90,10 +105,6 @@ impl Builder<'_, '_> {
                 method(tosses, Base::Bool, Param::MISSING, toss()),
             ],
         }));
-        (self.sorts, self.usable, self.env) = caller;
-        let field = self.spare(Sort::Relay(number), true);
-        pass(field, number, name).statements().for_each(|statement| out.push(statement.clone()));
-        self.env.set(name, Some(finished));
     }
 
     /// Ends a method with a loop or a recursion that has no way out, after which it claims to have
