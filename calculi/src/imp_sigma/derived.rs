@@ -5,9 +5,9 @@ use soundstep_harness::text::did_you_mean;
 use soundstep_harness::{Judgment, Rejection, Rules, Span, declare};
 
 use super::kernel::{Binder, Kernel, Method, Methods, Term, TermId, Variable};
+use super::rules::ValX;
 use super::syntax::{self, Form, Label, Member, Name, Program, Statement};
 use super::types::Types;
-use super::typing::ValX;
 
 declare! {
     pub static ITEMS;

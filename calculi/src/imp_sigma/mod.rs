@@ -9,6 +9,7 @@ mod parser;
 mod printer;
 pub mod reduction;
 pub mod results;
+mod rules;
 mod solver;
 pub mod syntax;
 pub mod types;

@@ -6,7 +6,7 @@ use soundstep_calculi::babelsberg::syntax::*;
 use soundstep_calculi::babelsberg::{Location, Number, Value};
 use soundstep_harness::Draw;
 
-use super::statements::Writer;
+use super::writer::Writer;
 use super::{LABELS, VARIABLES, label, variable};
 
 /// How many random l-values are tried in the search for one of some kind.

@@ -5,6 +5,7 @@ mod shrink;
 mod sketch;
 mod statements;
 mod tidy;
+mod writer;
 
 use std::sync::{Arc, LazyLock};
 

@@ -7,6 +7,7 @@ use soundstep_harness::Draw;
 
 use super::constraints::{is_primitive, writable};
 use super::sketch::Sketch;
+use super::writer::{MOVES, Move, Writer};
 use super::{COUNTERS, LABELS, NAMES, VARIABLES, counter, label, variable};
 
 /// A program. If it is `careless`, some of its statements are kept even though they should fail.
@@ -24,42 +25,6 @@ pub fn program(input: &mut Unstructured<'_>, careless: bool) -> Program {
         }
     }
     Program { names: NAMES.clone(), statements: or_skip(writer.written) }
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Move {
-    Declare,
-    SetPrimitive,
-    Constrain,
-    Relink,
-    Reallocate,
-    Identify,
-    Branch,
-    Loop,
-    Group,
-}
-
-const MOVES: [(Move, u32); 9] = [
-    (Move::Declare, 7),
-    (Move::SetPrimitive, 8),
-    (Move::Constrain, 12),
-    (Move::Relink, 7),
-    (Move::Reallocate, 2),
-    (Move::Identify, 5),
-    (Move::Branch, 1),
-    (Move::Loop, 1),
-    (Move::Group, 1),
-];
-
-pub struct Writer<'a, 'i> {
-    pub input: &'a mut Unstructured<'i>,
-    pub sketch: Sketch,
-    /// How many of the variables are bound.
-    pub bound: usize,
-    /// How many branches and loops enclose this point.
-    depth: usize,
-    weights: [(Move, u32); MOVES.len()],
-    written: Vec<Statement>,
 }
 
 impl Writer<'_, '_> {

@@ -1,5 +1,7 @@
 //! ⟨E|H|C|I|s⟩ ⟶ ⟨E′|H′|C′|I′⟩: the rules for statements.
 
+mod slips;
+
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::text::Names;
 use soundstep_harness::{Catalogue, Checks, Judgment, Limit, Rejection, Rule, Rules, Run, Stop};
@@ -101,35 +103,38 @@ impl<'p> Machine<'p> {
         let why = || missing(self.names, &self.memory, target);
         or_error(solving.run, error::UNDEFINED, rules.explained(&SAsgn::exists, target.span, exists, why))?;
 
+        if rules.has_slip()
+            && let Some(slipped) = self.slipped_assign(target, &value, solving)
+        {
+            return slipped;
+        }
         // Phase one: solve(E, H, C_L ∧ C_I ∧ L = v ∧ I, weak).
-        let claims = |stores: &Stores<'p>| {
-            let mut claims = Vec::with_capacity(8);
-            if rules.holds(&SAsgn::target_pinned, true) && !rules.dropped(&SAsgn::target_pinned) {
-                stay_prefix(rules, &self.memory, target, &mut claims);
-            }
-            if rules.holds(&SAsgn::identities_pinned, true) && !rules.dropped(&SAsgn::identities_pinned) {
-                stay_prefixes(rules, &self.memory, &stores.identities, &mut claims);
-            }
-            claims.push(Claim::Assigned(target, &value));
-            if !rules.slipped(&PhaseOneIgnoresIdentities) {
-                claims.extend(identity_claims(stores));
-            }
-            if rules.slipped(&OnePhase) {
-                claims.extend(value_claims(stores));
-            }
-            claims
-        };
-        let phase = if rules.slipped(&OnePhase) { Phase::Both } else { Phase::Identities(value.clone()) };
+        let claims = |stores: &Stores<'p>| self.phase_one(stores, target, &value, rules);
+        let phase = Phase::Identities(value.clone());
         let call = Call { phase, rho: Priority::Weak, premise: (&SAsgn::phase_one, error::IDENTITY) };
         let between = self.solve(&self.memory, claims, call, solving)?;
-        if rules.slipped(&OnePhase) {
-            self.memory = between;
-            self.store_is_typed(&self.memory, solving.run)?;
-            return Ok(&SAsgn);
-        }
-
         self.memory = self.phase_two(&between, target, &value, solving)?;
         Ok(&SAsgn)
+    }
+
+    /// C_L ∧ C_I ∧ L = v ∧ I.
+    fn phase_one<'a>(
+        &self,
+        stores: &Stores<'a>,
+        target: &'a LValue,
+        value: &'a Value,
+        rules: &Rules,
+    ) -> Vec<Claim<'a>> {
+        let mut claims = Vec::with_capacity(8);
+        if rules.holds(&SAsgn::target_pinned, true) && !rules.dropped(&SAsgn::target_pinned) {
+            stay_prefix(rules, &self.memory, target, &mut claims);
+        }
+        if rules.holds(&SAsgn::identities_pinned, true) && !rules.dropped(&SAsgn::identities_pinned) {
+            stay_prefixes(rules, &self.memory, &stores.identities, &mut claims);
+        }
+        claims.push(Claim::Assigned(target, value));
+        claims.extend(identity_claims(stores));
+        claims
     }
 
     /// The rest of S-ASGN, from the result E′;H′ of phase one: E′;H′ ⊢ C, and solve(E′, H′, C ∧ L = v, required).
@@ -142,7 +147,7 @@ impl<'p> Machine<'p> {
     ) -> Result<Memory, Stop> {
         let rules = solving.run.rules();
         self.store_is_typed(between, solving.run)?;
-        let assigned = (!rules.slipped(&PhaseTwoIgnoresValue)).then_some(Claim::Assigned(target, value));
+        let assigned = [Claim::Assigned(target, value)];
         let claims = |stores: &Stores<'p>| {
             value_claims(stores).chain(assigned).chain(kept_identities(stores, rules)).collect()
         };
@@ -159,7 +164,10 @@ impl<'p> Machine<'p> {
         call: Call,
         solving: &mut Solving<'_, '_>,
     ) -> Result<Memory, Stop> {
-        let (rules, rho) = (solving.run.rules(), call.rho);
+        let (rules, rho, (premise, _)) = (solving.run.rules(), call.rho, call.premise);
+        let claims = |stores: &Stores<'p>| {
+            if rules.has_slip() { slips::claims(rules, premise, stores, &claims) } else { claims(stores) }
+        };
         let part = (solving.run.checks() != Checks::Full).then(|| {
             let (own, can_move) = (claims(&Stores::default()), |it| !is_fixed(rules, memory, it, rho));
             pose_part(rules, memory, &claims(&self.index.affected(&self.stores, memory, &own, can_move)), rho)
@@ -198,7 +206,7 @@ impl<'p> Machine<'p> {
         if rules.holds(&SAsgnNew::fresh, true) && rules.dropped(&SAsgnNew::fresh) {
             object = Reference(object.0.saturating_sub(1));
         }
-        if !rules.slipped(&Unallocated) {
+        if slips::allocates(rules) {
             self.memory.allocate(object, fields)?;
         }
         if target.labels.is_empty() && rules.holds(&SAsgnNew::unbound, self.memory.get(variable).is_none()) {
@@ -239,8 +247,10 @@ impl<'p> Machine<'p> {
             or_error(solving.run, error::STRUCTURE, typed)?;
         }
         let claims = |stores: &Stores<'p>| {
-            let stored = value_claims(stores).filter(|_| !rules.slipped(&OnceIgnoresStore));
-            stored.chain(constraint.iter().map(Claim::Value)).chain(kept_identities(stores, rules)).collect()
+            value_claims(stores)
+                .chain(constraint.iter().map(Claim::Value))
+                .chain(kept_identities(stores, rules))
+                .collect()
         };
         let premise = (&SOnce::solved, error::UNSATISFIABLE);
         let call = Call { phase: Phase::Values, rho: Priority::Required, premise };

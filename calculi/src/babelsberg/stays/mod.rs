@@ -1,11 +1,13 @@
 //! What a solve hands to the solver: the stays, the pins and the translation E;H ⊢ C ⇝ C′.
 
+mod slips;
+
 use soundstep_harness::{Rules, Span};
 
 use super::rules::*;
 use super::solver::{Cell, Demand, Origin, Problem, Term, TermId};
 use super::syntax::{Conjunct, Expr, Identity, LValue, Priority};
-use super::{Evaluator, Location, Memory, Operator, Reference, Value};
+use super::{Evaluator, Location, Memory, Reference, Value};
 
 /// One conjunct of the constraint in a solve.
 #[derive(Debug, Clone, Copy)]
@@ -53,14 +55,11 @@ impl<'a> Claim<'a> {
 pub fn stay_prefix(rules: &Rules, memory: &Memory, lvalue: &LValue, pins: &mut Vec<Claim<'_>>) {
     rules.apply(if lvalue.labels.is_empty() { &StayPrefixVar } else { &StayPrefixField });
     let mut prefix = Location::Variable(lvalue.root);
-    for &label in &lvalue.labels {
+    for &label in slips::pinned(rules, &lvalue.labels) {
         let Some(object) = memory.get(prefix).and_then(Value::reference) else { return };
         rules.apply(&ERef);
         pins.push(Claim::Pin(prefix, object, lvalue.span));
         prefix = Location::Field(object, label);
-        if rules.slipped(&RootPinOnly) {
-            return;
-        }
     }
 }
 
@@ -74,18 +73,8 @@ pub fn stay_prefixes(rules: &Rules, memory: &Memory, identities: &[&Identity], p
 
 /// STAYCONST, STAYREF and STAYOBJECT: the priority of the stay on a variable or a field.
 fn stay(rules: &Rules, is_field: bool, holds_reference: bool, rho: Priority) -> Option<Priority> {
-    if is_field && rules.slipped(&NoFieldStays) {
-        None
-    } else if !holds_reference {
-        let priority = if rules.slipped(&MediumPrimitiveStays) { Priority::Medium } else { Priority::Weak };
-        (!rules.slipped(&NoPrimitiveStays)).then_some(priority)
-    } else if rules.slipped(&WeakReferenceStays) {
-        Some(Priority::Weak)
-    } else if rules.slipped(&RequiredReferenceStays) {
-        Some(Priority::Required)
-    } else {
-        (!rules.slipped(&NoReferenceStays)).then_some(rho)
-    }
+    let priority = if holds_reference { rho } else { Priority::Weak };
+    if rules.has_slip() { slips::stay(rules, is_field, holds_reference, priority) } else { Some(priority) }
 }
 
 /// Whether a required stay holds `location` where it is.
@@ -208,12 +197,8 @@ impl Translation<'_> {
             Expr::Identity(identity) => self.identity(identity),
             Expr::Binary(operator, operands, _) => {
                 let (left, right) = (self.expr(&operands[0]), self.expr(&operands[1]));
-                let equation = matches!(operator, Operator::Equal | Operator::Unequal);
-                if equation && self.rules.slipped(&EqualOnReferences) {
-                    let same = self.problem.add(Term::Same(left, right));
-                    return self.holds(same, Value::Boolean(*operator == Operator::Equal));
-                }
-                self.problem.add(Term::Binary(*operator, left, right))
+                let slipped = self.slipped_operator(*operator, left, right);
+                slipped.unwrap_or_else(|| self.problem.add(Term::Binary(*operator, left, right)))
             }
         }
     }

@@ -3,6 +3,8 @@
 //! The rules are big-step. The machine keeps the unfinished ones in lists of its own, so no run
 //! overflows the stack, and it pauses at each conclusion, in the order in which the paper lists them.
 
+mod slips;
+
 use soundstep_harness::{Limit, Rule, Rules, Store, declare};
 
 use super::derived::S2;
@@ -158,7 +160,12 @@ impl<'a> Machine<'a> {
         let tails = self.tails.len();
         match self.frames.pop_if(|frame| frame.tails == tails) {
             Some(frame) => {
-                let (term, next) = (frame.term, self.carry_on(frame, value)?);
+                let term = frame.term;
+                let next = if self.rules.has_slip() {
+                    self.slipped_carry_on(frame, value)
+                } else {
+                    self.carry_on(frame, value)
+                }?;
                 self.proceed(term, next)
             }
             None => Ok(Reduced { term: self.tails.pop().unwrap_or(self.kernel.root()), value }),
@@ -185,7 +192,11 @@ impl<'a> Machine<'a> {
                     (premise, stack)
                 }
             };
-            next = self.begin(term, stack)?;
+            next = if self.rules.has_slip() {
+                self.slipped_begin(term, stack)
+            } else {
+                self.begin(term, stack)
+            }?;
         }
     }
 
@@ -212,11 +223,11 @@ impl<'a> Machine<'a> {
     fn carry_on(&mut self, frame: Frame, value: Value) -> Result<Next, Halt> {
         let Frame { term, stack, left, tails } = frame;
         match (self.kernel.term(term), left, value) {
-            (Term::Select(_, label), _, Value::Object(object)) => self.red_select(term, object, label, stack),
+            (Term::Select(_, label), _, Value::Object(object)) => self.red_select(term, object, label),
             (Term::Update(_, label, method), _, Value::Object(object)) => {
                 self.red_update(term, object, label, Closure { method, stack })
             }
-            (Term::Clone(_), _, Value::Object(object)) => self.red_clone(term, object, &stack),
+            (Term::Clone(_), _, Value::Object(object)) => self.red_clone(term, &object),
             // (Red Let): if a ⇝ v', and b ⇝ v'' in S, x ↦ v', then let x = a in b ⇝ v''.
             (Term::Let(x, _, b), _, value) => Ok(Next::Last(b, self.bind(term, stack, x, value)?)),
             (Term::Binary(_, _, b), None, value) => {
@@ -230,9 +241,7 @@ impl<'a> Machine<'a> {
                 }
             },
             (Term::Sqrt(_), _, Value::Constant(Constant::Int(int))) => {
-                let root = (int as f64).sqrt();
-                let keeps_int = self.rules.slipped(&SqrtKeepsInt);
-                Ok(constant(if keeps_int { Constant::Int(root as i64) } else { Constant::Real(root) }))
+                Ok(constant(Constant::Real((int as f64).sqrt())))
             }
             (Term::Sqrt(_), _, Value::Constant(Constant::Real(real))) => {
                 Ok(constant(Constant::Real(real.sqrt())))
@@ -251,7 +260,6 @@ impl<'a> Machine<'a> {
 
     /// (Red Object): [lᵢ = ς(xᵢ)bᵢ] ⇝ [lᵢ = ιᵢ], and each fresh ιᵢ holds ⟨ς(xᵢ)bᵢ, S⟩.
     fn red_object(&mut self, methods: Methods, stack: Stack) -> Value {
-        let stack = if self.rules.slipped(&ObjectNoStack) { Stack::default() } else { stack };
         let methods = self.kernel.methods(methods).iter();
         let store = |&(label, method): &(Label, Method)| {
             (label, self.allocate(Closure { method, stack: stack.clone() }))
@@ -260,53 +268,23 @@ impl<'a> Machine<'a> {
     }
 
     /// (Red Select): if a ⇝ [lᵢ = ιᵢ], σ'(ιⱼ) = ⟨ς(x)b, S'⟩, and b ⇝ v in S', x ↦ [lᵢ = ιᵢ], then a.lⱼ ⇝ v.
-    fn red_select(
-        &mut self,
-        term: TermId,
-        object: Object,
-        label: Label,
-        caller: Stack,
-    ) -> Result<Next, Halt> {
-        let (at, Closure { method, stack }) = self.locate(term, &object, label)?;
-        let stack = if self.rules.slipped(&SelectCallerStack) { caller } else { stack.clone() };
-        let this = if self.rules.slipped(&SelectPartialSelf) { [(label, at)].into() } else { object };
-        Ok(Next::Last(method.body, self.bind(term, stack, method.this, Value::Object(this))?))
+    fn red_select(&mut self, term: TermId, object: Object, label: Label) -> Result<Next, Halt> {
+        let (_, Closure { method, stack }) = self.locate(term, &object, label)?;
+        Ok(Next::Last(method.body, self.bind(term, stack.clone(), method.this, Value::Object(object))?))
     }
 
     /// (Red Update): if a ⇝ [lᵢ = ιᵢ], then a.lⱼ ⇐ ς(x)b ⇝ [lᵢ = ιᵢ], and ιⱼ now holds ⟨ς(x)b, S⟩.
-    fn red_update(
-        &mut self,
-        term: TermId,
-        object: Object,
-        label: Label,
-        mut new: Closure,
-    ) -> Result<Next, Halt> {
-        let (at, old) = self.locate(term, &object, label)?;
-        if self.rules.slipped(&UpdateOldStack) {
-            new.stack = old.stack.clone();
-        }
-        // By spelling: an object's own order is that of its symbols, which printing does not keep.
-        let first =
-            || object.iter().min_by_key(|(label, _)| self.kernel.names.text(label.0)).map_or(at, |it| it.1);
-        let at = if self.rules.slipped(&UpdateFirstLocation) { first() } else { at };
-        if !self.rules.slipped(&UpdateLost) {
-            self.store.insert(at, new);
-        }
+    fn red_update(&mut self, term: TermId, object: Object, label: Label, new: Closure) -> Result<Next, Halt> {
+        let (at, _) = self.locate(term, &object, label)?;
+        self.store.insert(at, new);
         Ok(Next::Conclude(Value::Object(object)))
     }
 
     /// (Red Clone): if a ⇝ [lᵢ = ιᵢ], then clone(a) ⇝ [lᵢ = ι'ᵢ], and each fresh ι'ᵢ holds σ'(ιᵢ).
-    fn red_clone(&mut self, term: TermId, object: Object, stack: &Stack) -> Result<Next, Halt> {
-        if self.rules.slipped(&CloneShares) {
-            return Ok(Next::Conclude(Value::Object(object)));
-        }
-        let mut clone = Object::from(&*object);
+    fn red_clone(&mut self, term: TermId, object: &Object) -> Result<Next, Halt> {
+        let mut clone = Object::from(&**object);
         for (label, at) in std::rc::Rc::make_mut(&mut clone) {
-            let mut copy = self.locate(term, &object, *label)?.1.clone();
-            if self.rules.slipped(&CloneRecaptures) {
-                copy.stack = stack.clone();
-            }
-            *at = self.allocate(copy);
+            *at = self.allocate(self.locate(term, object, *label)?.1.clone());
         }
         Ok(Next::Conclude(Value::Object(clone)))
     }

@@ -4,13 +4,15 @@
 //! components that the constraints force on it, and hands them down to its subtypes. The solution
 //! gives it just those, so if that is no solution, or is infinite, there is none.
 
+mod slips;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use soundstep_harness::{Limit, Rules};
 
+use super::rules::SubObject;
 use super::syntax::Label;
 use super::types::{Type, Types};
-use super::typing::{Contravariant, Covariant, SubObject};
 
 /// Inference takes cubic time at worst, so the size of a file does not bound it well enough.
 const WORK: Limit = Limit::new(30_000_000, "constraints in type inference");
@@ -221,10 +223,8 @@ impl<'r> Solver<'r> {
             return if self.rules.holds(&SubObject::labels, gained.is_ok()) { Ok(()) } else { gained };
         };
         self.rules.holds(&SubObject::labels, true);
-        if self.rules.slipped(&Covariant) {
-            self.pending.push(Constraint::Below(own, wanted));
-        } else if self.rules.slipped(&Contravariant) {
-            self.pending.push(Constraint::Below(wanted, own));
+        if let Some([lower, upper]) = slips::variance(self.rules, own, wanted) {
+            self.pending.push(Constraint::Below(lower, upper));
         } else if !self.rules.dropped(&SubObject::components) {
             let equal = self.equate(own, wanted);
             self.rules.holds(&SubObject::components, equal.is_ok());

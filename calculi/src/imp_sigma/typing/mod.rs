@@ -3,112 +3,19 @@
 //! Terms carry no types and have no least type, so each premise is a constraint on unknown types.
 //! A term is accepted exactly when the constraints have a finite solution, which is a derivation.
 
+mod slips;
+
 use smallvec::SmallVec;
 use soundstep_harness::outcome::Ground;
 use soundstep_harness::text::did_you_mean;
-use soundstep_harness::{Judgment, Premise, Rejection, Rule, Rules, declare};
+use soundstep_harness::{Judgment, Premise, Rejection, Rule, Rules};
 
 use super::derived::{S2, translate};
 use super::kernel::{Kernel, Method, Methods, Term, TermId, Variable};
+pub use super::rules::*;
 use super::solver::{Clash, Solved, Solver, Sort, Unknown};
 use super::syntax::{Label, Operator, Program};
 use super::types::{Type, Types};
-
-declare! {
-    pub static ITEMS;
-
-    /// (Env x): an environment gains a variable.
-    wellformed EnvX {
-        /// The variable is not in the environment already.
-        distinct [fixed: "binders are renamed apart"],
-    };
-    /// (Type Object): an object type is made of types.
-    wellformed TypeObject {
-        /// The type is finite.
-        finite [fixed: "an infinite type cannot be written down"],
-    };
-    /// (Sub Object): a longer object type is a subtype of a shorter one.
-    typing SubObject {
-        /// The subtype has every label of the supertype.
-        labels,
-        /// The components that they share are equal.
-        components,
-    };
-    /// A subtype's components may be subtypes of the supertype's.
-    slip Covariant = "SubObject.covariant";
-    /// A subtype's components may be supertypes of the supertype's.
-    slip Contravariant = "SubObject.contravariant";
-    /// (Val Subsumption): a term has every supertype of its type.
-    typing ValSubsumption;
-    /// (Val x): a variable has its type in the environment.
-    typing ValX {
-        /// The variable is in the environment.
-        bound [fixed: "without it there is no type"],
-    };
-    /// (Val Object): an object has type A if each body has its component's type, given self: A.
-    typing ValObject {
-        /// A has no labels but the object's.
-        labels,
-        /// Each body has its component's type.
-        body,
-    };
-    /// (Val Select): an invocation has the type of the component.
-    typing ValSelect {
-        /// The object's type has the label.
-        label,
-    };
-    /// (Val Update): an update has type A if the object has, and the body has its component's type, given self: A.
-    typing ValUpdate {
-        /// The object has type A.
-        object,
-        /// A has the label.
-        label,
-        /// The body has the component's type.
-        body,
-    };
-    /// An update sees its object with depth subtyping, so the body needs only a supertype of the component.
-    slip UpdateDepth = "ValUpdate.depth";
-    /// The new method may assume any subtype of A for its self.
-    slip UpdateWrongSelf = "ValUpdate.wrong-self";
-    /// (Val Clone): a clone has the type of the original.
-    typing ValClone {
-        /// The original has an object type.
-        object,
-    };
-    /// (Val Let): a `let` has the type of its body, given the variable's type.
-    typing ValLet {
-        /// The variable has the type of the term that it is bound to.
-        bound,
-    };
-    /// A constant is an Int, a Real or a Bool.
-    typing ValConstant;
-    /// `(a : A)` has type A.
-    typing ValAscribe {
-        /// The term has the type that is written.
-        term,
-    };
-    /// `+`, `-` and `*` give the type of their operands, and `<` gives a Bool.
-    typing ValBinary {
-        /// The left operand is an Int or a Real.
-        number,
-        /// The right operand has the type of the left.
-        same,
-    };
-    /// `sqrt` gives a Real.
-    typing ValSqrt {
-        /// The operand is an Int or a Real.
-        number,
-    };
-    /// `if` has the type of its branches.
-    typing ValIf {
-        /// The condition is a Bool.
-        condition,
-        /// The first branch has the type of the whole.
-        then_branch,
-        /// The second branch has the type of the whole.
-        else_branch,
-    };
-}
 
 /// A typing derivation: the type that each term's own rule concludes, and the type of each variable.
 /// Subsumption is left implicit, at each premise.
@@ -194,6 +101,9 @@ impl Typer<'_> {
             Term::Variable(x) => self.val_x(x),
             Term::Object(methods) => self.val_object(methods)?,
             Term::Select(a, label) => self.val_select(term, a, label)?,
+            Term::Update(a, label, method) if self.rules.has_slip() => {
+                self.slipped_update(term, a, label, method)?
+            }
             Term::Update(a, label, method) => self.val_update(term, a, label, method)?,
             Term::Clone(a) => self.val_clone(a)?,
             Term::Let(..) => self.val_let(term)?,
@@ -252,15 +162,8 @@ impl Typer<'_> {
     /// (Val Update): with A ≡ [lᵢ:Bᵢ], if E ⊢ a : A and E, x:A ⊢ b : Bⱼ, then E ⊢ a.lⱼ ⇐ ς(x)b : A.
     fn val_update(&mut self, term: TermId, a: TermId, label: Label, method: Method) -> Judgment<Unknown> {
         let whole = self.updated(a)?;
-        let mut component = self.component(&ValUpdate::label, term, whole, label)?;
-        let mut this = whole;
-        if self.rules.slipped(&UpdateDepth) {
-            component = self.related(term, |solver, wider| solver.below(component, wider))?;
-        }
-        if self.rules.slipped(&UpdateWrongSelf) {
-            this = self.related(term, |solver, narrower| solver.below(narrower, whole))?;
-        }
-        self.assume(method.this, this, method.body)?;
+        let component = self.component(&ValUpdate::label, term, whole, label)?;
+        self.assume(method.this, whole, method.body)?;
         self.has(&ValUpdate::body, method.body, component)?;
         Ok(whole)
     }
@@ -268,16 +171,9 @@ impl Typer<'_> {
     /// The A of (Val Update). By bound weakening the object's own type does as well as any above it.
     /// A wider one tests more, but a chain of n of them can have n² labels, so few updates get one.
     fn updated(&mut self, a: TermId) -> Judgment<Unknown> {
-        let rules = self.rules;
-        let weakening_holds = || {
-            [&Covariant, &Contravariant, &UpdateWrongSelf].iter().all(|slip| !rules.slipped(slip))
-                && [&SubObject::labels, &SubObject::components, &ValUpdate::object]
-                    .iter()
-                    .all(|it| !rules.dropped(it))
-        };
         self.updates += 1;
-        if self.updates > WIDENED_UPDATES && weakening_holds() {
-            rules.holds(&ValUpdate::object, true);
+        if self.updates > WIDENED_UPDATES && self.weakening_holds() {
+            self.rules.holds(&ValUpdate::object, true);
             return self.term(a);
         }
         let whole = self.solver.fresh(Sort::Any);
@@ -351,16 +247,6 @@ impl Typer<'_> {
     ) -> Judgment<Unknown> {
         let component = self.premise(premise, at, |solver| solver.component(of, label))?;
         Ok(component.unwrap_or_else(|| self.solver.fresh(Sort::Any)))
-    }
-
-    /// A new unknown, constrained by a slip in (Val Update).
-    fn related(
-        &mut self,
-        at: TermId,
-        relate: impl FnOnce(&mut Solver, Unknown) -> Solved,
-    ) -> Judgment<Unknown> {
-        let new = self.solver.fresh(Sort::Any);
-        self.premise(&ValUpdate::body, at, |solver| relate(solver, new)).map(|_| new)
     }
 
     /// Adds a premise's constraint, unless the premise is dropped. The premise to blame is the first

@@ -37,8 +37,8 @@ pub fn evaluate(
     Ok(Evaluation { value, params: frame.params, heap: evaluator.runtime.heap })
 }
 
-struct Evaluator<'t, 'w, W> {
-    runtime: Runtime<'t>,
+pub(super) struct Evaluator<'t, 'w, W> {
+    pub(super) runtime: Runtime<'t>,
     world: &'w mut W,
     unfoldings: Unfoldings,
     fuel: u64,
@@ -46,7 +46,7 @@ struct Evaluator<'t, 'w, W> {
 }
 
 /// How a rule concludes.
-enum Conclusion {
+pub(super) enum Conclusion {
     /// With this value.
     Value(Value),
     /// With whatever its last premise, on this expression, concludes.
@@ -55,7 +55,7 @@ enum Conclusion {
 
 impl<'t, W: World> Evaluator<'t, '_, W> {
     /// `env_P, h ⊢ ⟨o, e⟩ → v ⊣ env_P′, h′`.
-    fn premise(&mut self, frame: &mut Frame<'t>, expr: &Expr) -> Result<Value, Halt> {
+    pub(super) fn premise(&mut self, frame: &mut Frame<'t>, expr: &Expr) -> Result<Value, Halt> {
         if self.depth > MOST_DEPTH + 1 {
             return Err(Halt::Stop(Stop::OutOfFuel));
         }
@@ -81,12 +81,14 @@ impl<'t, W: World> Evaluator<'t, '_, W> {
 
     fn rule(&mut self, frame: &mut Frame<'t>, expr: &Expr) -> Result<Conclusion, Halt> {
         let rules = self.runtime.rules;
+        if rules.has_slip()
+            && let Some(slipped) = self.slipped(frame, expr)?
+        {
+            return Ok(slipped);
+        }
         let (rule, conclusion) = match expr.kind() {
             Kind::Seq(first, rest) => {
-                let value = self.premise(frame, first)?;
-                if rules.slipped(&FirstValue) {
-                    return self.premise(frame, rest).map(|_| Conclusion::Value(value));
-                }
+                self.premise(frame, first)?;
                 (&Seq_B, Conclusion::As(rest.clone()))
             }
             Kind::If(call, [yes, no]) => {
@@ -125,10 +127,8 @@ impl<'t, W: World> Evaluator<'t, '_, W> {
         let (mut callee, sides) = self.runtime.enter(frame, call, self.world)?;
         let body = &callee.member.decl.body;
         let value = self.premise(&mut callee, body)?;
-        if !self.runtime.rules.slipped(&NoWriteBack) {
-            for (arg, param) in call.args.iter().zip(callee.params) {
-                self.runtime.update(frame, arg.reference(), param)?;
-            }
+        for (arg, param) in self.slipped_arguments().unwrap_or(&call.args).iter().zip(callee.params) {
+            self.runtime.update(frame, arg.reference(), param)?;
         }
         Ok((value, sides))
     }

@@ -2,6 +2,7 @@
 
 pub mod big_step;
 pub mod rules;
+mod slips;
 pub mod small_step;
 mod unfold;
 

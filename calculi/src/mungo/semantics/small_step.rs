@@ -75,7 +75,7 @@ pub struct Machine<'t> {
 }
 
 /// The rule that took a step, and what the redex became.
-type Contraction = Result<(&'static Rule, Term), Halt>;
+pub(super) type Contraction = Result<(&'static Rule, Term), Halt>;
 
 impl<'t> Machine<'t> {
     /// The initial configuration.
@@ -144,7 +144,20 @@ impl<'t> Machine<'t> {
     /// Takes one step, and names its rule. The term must not be a value.
     pub fn step(&mut self, world: &mut impl World) -> Result<&'static Rule, Halt> {
         while self.descend() {}
-        let (rule, focus) = match std::mem::replace(&mut self.focus, Term::Value(Value::UNIT)) {
+        let focus = std::mem::replace(&mut self.focus, Term::Value(Value::UNIT));
+        let (rule, focus) = if self.runtime.rules.has_slip() {
+            self.slipped(focus, world)
+        } else {
+            self.contract(focus, world)
+        }?;
+        self.focus = focus;
+        Ok(rule)
+    }
+
+    /// Applies the rule for `focus`, with the layer around it if it is a value.
+    #[inline]
+    pub(super) fn contract(&mut self, focus: Term, world: &mut impl World) -> Contraction {
+        match focus {
             Term::Call(call) => self.call(call, world),
             Term::Expr(expr) => self.expression(&expr, world),
             Term::Value(value) => match self.context.pop() {
@@ -152,12 +165,12 @@ impl<'t> Machine<'t> {
                 Some(Layer::If(call, arms)) => self.conditional(&call, &arms, &value, world),
                 Some(Layer::Return(call, sides)) => self.ret(&call, sides, value),
                 Some(Layer::Assign(field)) => self.asgn(field, value),
-                Some(Layer::Right(operator, left)) => self.op(operator, &left, &value),
+                Some(Layer::Right(operator, left)) => {
+                    Ok((&Op_S, Term::Value(operate(operator, &left, &value)?)))
+                }
                 Some(Layer::Left(..)) | None => Err(stuck("a value takes no step".to_owned())),
             },
-        }?;
-        self.focus = focus;
-        Ok(rule)
+        }
     }
 
     /// The redexes that hold no value.
@@ -166,10 +179,7 @@ impl<'t> Machine<'t> {
         match expr.kind() {
             Kind::Loop(label, body) => Ok((&Lbl_S, (&self.unfoldings.of(expr, *label, body, rules)?).into())),
             Kind::Value(Operand::Ref(name)) => self.read(*name),
-            Kind::New(class) => {
-                let location = Location(self.runtime.fresh().0 - u32::from(rules.slipped(&ReusesLocation)));
-                Ok((&New_S, Term::Value(self.runtime.create(location, *class)?)))
-            }
+            Kind::New(class) => Ok((&New_S, Term::Value(self.runtime.create(self.runtime.fresh(), *class)?))),
             Kind::Print(operand) => {
                 world.emit(Event::Print(self.runtime.extract(&self.frame, operand)?));
                 Ok((&Print_S, Term::Value(Value::UNIT)))
@@ -190,32 +200,15 @@ impl<'t> Machine<'t> {
         value: &Value,
         world: &mut impl World,
     ) -> Contraction {
-        let (rules, result) = (self.runtime.rules, truth(value)?);
-        self.runtime.select(
-            &self.frame,
-            call,
-            &self.returned,
-            result || rules.slipped(&AlwaysTrue),
-            world,
-        )?;
-        Ok(match result {
-            true => (&IfTrue_S, if rules.slipped(&WrongArm) { no } else { yes }.into()),
-            false => (&IfFalse_S, no.into()),
-        })
+        let result = truth(value)?;
+        self.runtime.select(&self.frame, call, &self.returned, result, world)?;
+        Ok(if result { (&IfTrue_S, yes.into()) } else { (&IfFalse_S, no.into()) })
     }
 
     /// Call: the receiver's usage advances, and the body runs in a new frame.
     fn call(&mut self, call: Rc<Call>, world: &mut impl World) -> Contraction {
-        let rules = self.runtime.rules;
         Limit::CELLS.allow(self.context.len() + self.callers.len())?;
-        let untouched = rules.slipped(&UsageStays).then(|| self.runtime.heap.clone());
-        let (mut callee, sides) = self.runtime.enter(&self.frame, &call, world)?;
-        if let Some(heap) = untouched {
-            self.runtime.heap = heap;
-        }
-        if rules.slipped(&SwapsArguments) {
-            callee.params.reverse();
-        }
+        let (callee, sides) = self.runtime.enter(&self.frame, &call, world)?;
         let body = &callee.member.decl.body;
         self.callers.push(std::mem::replace(&mut self.frame, callee));
         self.context.push(Layer::Return(call, sides));
@@ -224,43 +217,33 @@ impl<'t> Machine<'t> {
 
     /// Ret: each argument takes the value that its parameter has now.
     fn ret(&mut self, call: &Call, sides: Sides, value: Value) -> Contraction {
-        let rules = self.runtime.rules;
         let caller = self.callers.pop().ok_or_else(|| stuck("there is no frame to return to".to_owned()))?;
         let [first, second] = std::mem::replace(&mut self.frame, caller).params;
         self.runtime.update(&mut self.frame, call.args[0].reference(), first)?;
-        if !rules.slipped(&FirstOnly) {
-            self.runtime.update(&mut self.frame, call.args[1].reference(), second)?;
-        }
+        self.runtime.update(&mut self.frame, call.args[1].reference(), second)?;
         self.returned = sides;
-        Ok((&Ret_S, Term::Value(if rules.slipped(&DropsResult) { Value::UNIT } else { value })))
+        Ok((&Ret_S, Term::Value(value)))
     }
 
     /// Asgn.
     fn asgn(&mut self, field: FieldName, value: Value) -> Contraction {
-        let result = if self.runtime.rules.slipped(&YieldsValue) { value.clone() } else { Value::UNIT };
         self.runtime.update(&mut self.frame, Some(Ref::Field(field)), value)?;
-        Ok((&Asgn_S, Term::Value(result)))
+        Ok((&Asgn_S, Term::Value(Value::UNIT)))
     }
 
     /// LinFld, LinPar, UnFld and UnPar.
     fn read(&mut self, name: Ref) -> Contraction {
-        let (rules, value) = (self.runtime.rules, self.runtime.lookup(&self.frame, name)?.clone());
-        let (rule, clears) = match (name, self.runtime.linear(&value)?) {
-            (Ref::Field(_), true) => (&LinFld_S, !rules.slipped(&FieldKeeps)),
-            (Ref::Param(_), true) => (&LinPar_S, !rules.slipped(&ParamKeeps)),
-            (Ref::Field(_), false) => (&UnFld_S, false),
-            (Ref::Param(_), false) => (&UnPar_S, false),
-        };
-        if clears {
+        let value = self.runtime.lookup(&self.frame, name)?.clone();
+        let linear = self.runtime.linear(&value)?;
+        if linear {
             self.runtime.update(&mut self.frame, Some(name), Value::NULL)?;
         }
+        let rule = match (name, linear) {
+            (Ref::Field(_), true) => &LinFld_S,
+            (Ref::Param(_), true) => &LinPar_S,
+            (Ref::Field(_), false) => &UnFld_S,
+            (Ref::Param(_), false) => &UnPar_S,
+        };
         Ok((rule, Term::Value(value)))
-    }
-
-    /// Op.
-    fn op(&self, operator: Operator, left: &Value, right: &Value) -> Contraction {
-        let (left, right) =
-            if self.runtime.rules.slipped(&SwapsOperands) { (right, left) } else { (left, right) };
-        Ok((&Op_S, Term::Value(operate(operator, left, right)?)))
     }
 }

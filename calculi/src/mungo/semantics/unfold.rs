@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use soundstep_harness::{Limit, Rules};
 
-use super::rules::{Captures, StopsAtLabels};
+use super::slips::stops_at_loops;
 use crate::mungo::syntax::{Expr, ExprId, Kind, Label};
 
 /// The unfoldings made so far. A loop unfolds to the same term every time, so a long run builds few terms.
@@ -50,8 +50,7 @@ impl Substitution<'_> {
         match expr.kind() {
             _ if expr.is_copy() => None,
             Kind::Continue(label) => (*label == self.label).then(|| self.copy.clone()),
-            Kind::Loop(inner, _) if *inner == self.label && !self.rules.slipped(&Captures) => None,
-            Kind::Loop(..) if self.rules.slipped(&StopsAtLabels) => None,
+            Kind::Loop(inner, _) if stops_at_loops(self.rules).unwrap_or(*inner == self.label) => None,
             Kind::Seq(..) => {
                 let new: Vec<_> =
                     expr.statements().map(|statement| (self.of(statement), statement)).collect();

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use smallvec::{SmallVec, smallvec};
 use soundstep_harness::{Judgment, Rejection, Span};
 
-use super::Typer;
 use super::guide::{Question, Site};
 use super::rules::*;
+use super::{Typer, slips};
 use crate::mungo::syntax::{self, Operand, Slot};
 use crate::mungo::tables::Member;
 use crate::mungo::types::{Env, Place, Type};
@@ -39,12 +39,7 @@ impl Typer<'_> {
         let second = self.argument(call, callee, Slot::Second, &env)?;
         let args = self.apart((name, &receiver.path), [&first, &second], &env, call.span)?;
 
-        let mut after = callee.signature.after;
-        if rules.slipped(&FirstPostTwice)
-            && after.iter().all(|ty| !matches!(ty, Type::Base(_)) || *ty == Type::NONE)
-        {
-            after[1] = after[0];
-        }
+        let after = slips::post_conditions(rules, callee.signature.after);
         let advanced = Type::Object(callee.class.decl.name, receiver.to);
         let parts = [
             (Some(name), &receiver.path, advanced),

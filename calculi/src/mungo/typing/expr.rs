@@ -9,6 +9,7 @@ use soundstep_harness::{Judgment, Premise, Rules, Span};
 
 use super::guide::{self, Guide, Question, Site};
 use super::rules::*;
+use super::slips;
 use crate::mungo::constant::{Base, Operator};
 use crate::mungo::errata::{T5, T6};
 use crate::mungo::syntax::{self, ClassName, Expr, ExprId, FieldName, Kind, Label, Operand, Ref, Sort};
@@ -165,11 +166,7 @@ impl<'a> Typer<'a> {
         span: Span,
     ) -> Judgment<Typed> {
         self.rules.apply(&If);
-        let mut envs = self.condition(call, env)?;
-        if self.rules.slipped(&SwappedChoice) {
-            envs.reverse();
-        }
-        let [yes, no] = envs;
+        let [yes, no] = slips::arms(self.rules, self.condition(call, env)?);
         let (yes, no) = (self.expr(&arms[0], yes)?, self.expr(&arms[1], no)?);
         let about = self.source(yes.ty, &arms[0]).or_else(|| self.source(no.ty, &arms[1]));
         self.ask(&If::same_type, about, span, yes.ty == no.ty, || {
@@ -264,7 +261,7 @@ impl<'a> Typer<'a> {
         self.ask(&Fld::terminated, Some(place), span, old.terminated(), || {
             format!("`{}` is still {}", name(), tables.show(old))
         })?;
-        env.set(place, if self.rules.slipped(&FieldKeepsType) && old != Type::NONE { old } else { ty });
+        env.set(place, slips::assigned(self.rules, old, ty));
         Ok(Typed::new(Type::VOID, env))
     }
 
@@ -274,8 +271,8 @@ impl<'a> Typer<'a> {
         let ty = env.get(place);
         let keeps = if self.rules.as_printed(&T5) { ty.terminated() } else { matches!(ty, Type::Base(_)) };
         self.rules.apply(if keeps { &UnRef } else { &LinRef });
-        if !keeps && !self.rules.slipped(&NameKeepsType) {
-            env.set(place, Type::NONE);
+        if !keeps {
+            env.set(place, slips::cleared(self.rules, ty, Type::NONE));
         }
         Ok(Typed::new(ty, env))
     }

@@ -5,6 +5,7 @@ mod call;
 mod expr;
 mod guide;
 pub mod rules;
+mod slips;
 
 use soundstep_harness::{Judgment, Premise, Rejection, Rules, Span};
 
@@ -145,9 +146,9 @@ impl ClassTyper<'_> {
             // By Par_U the sides use no field in common, so each sees only its own part of Φ.
             Shape::Par { sides: [left, right], next, .. } => {
                 rules.apply(&TCPar);
-                let left = self.usage(left, fields.clone())?.filter(|_| !rules.slipped(&ForgetsLeft));
-                let right = self.usage(right, fields.clone())?;
-                self.usage(next, fields.unite([&left, &right].map(|side| side.as_ref().unwrap_or(&fields))))
+                let sides = [self.usage(left, fields.clone())?, self.usage(right, fields.clone())?];
+                let sides = slips::sides(rules, sides);
+                self.usage(next, fields.unite(sides.each_ref().map(|side| side.as_ref().unwrap_or(&fields))))
             }
         }
     }

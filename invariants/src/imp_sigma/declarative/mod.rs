@@ -1,6 +1,8 @@
 //! The rules of section 3.1 as the paper states them, on known types. They check a derivation, and
 //! share no code with the inference that found it. A mutant's switches hold here too.
 
+mod slips;
+
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
@@ -8,8 +10,8 @@ use soundstep_calculi::imp_sigma::kernel::{Method, Term, TermId, Variable};
 use soundstep_calculi::imp_sigma::syntax::{Label, Operator};
 use soundstep_calculi::imp_sigma::types::Type;
 use soundstep_calculi::imp_sigma::typing::{
-    Contravariant, Covariant, Derivation, SubObject, UpdateDepth, UpdateWrongSelf, ValAscribe, ValBinary,
-    ValClone, ValIf, ValLet, ValObject, ValSelect, ValSqrt, ValUpdate, ValX,
+    Derivation, SubObject, ValAscribe, ValBinary, ValClone, ValIf, ValLet, ValObject, ValSelect, ValSqrt,
+    ValUpdate, ValX,
 };
 use soundstep_harness::{Premise, Rules};
 
@@ -54,17 +56,15 @@ impl<'a> Declarative<'a> {
 
     fn sub_object(&self, a: Type, b: Type) -> bool {
         let (types, rules) = (&self.derivation.types, self.rules);
-        let (covariant, contravariant) = (rules.slipped(&Covariant), rules.slipped(&Contravariant));
         let fits = |own, wanted| {
             own == wanted
                 || rules.dropped(&SubObject::components)
-                || (covariant && self.subtype(own, wanted))
-                || (contravariant && self.subtype(wanted, own))
+                || (rules.has_slip() && self.varies(own, wanted))
         };
         let has =
             |&(label, wanted): &(Label, Type)| types.component(a, label).is_some_and(|own| fits(own, wanted));
         let decide = || rules.dropped(&SubObject::labels) || types.components(b).iter().all(has);
-        if types.components(b).len() <= WIDE && !covariant && !contravariant {
+        if types.components(b).len() <= WIDE && !rules.has_slip() {
             return decide();
         }
         let known = self.subtypes.borrow().get(&(a, b)).copied();
@@ -109,13 +109,9 @@ impl<'a> Declarative<'a> {
             }
             Term::Update(a, label, Method { this, body }) => {
                 has(&ValUpdate::object, a, claimed)?;
-                let mut component = self.component(term, &ValUpdate::label, claimed, label, body)?;
-                if self.rules.slipped(&UpdateDepth) && component.is_object() {
-                    component = Type::EMPTY;
-                }
-                let this = self.declared(this);
-                let narrower = self.rules.slipped(&UpdateWrongSelf) && self.subtype(this, claimed);
-                if this != claimed && !narrower {
+                let wanted = [claimed, self.component(term, &ValUpdate::label, claimed, label, body)?];
+                let [whole, component] = self.slipped_update(this, wanted).unwrap_or(wanted);
+                if self.declared(this) != whole {
                     return Err(Flaw { term, premise: None });
                 }
                 has(&ValUpdate::body, body, component).map(|()| claimed)?
