@@ -70,6 +70,8 @@ pub enum SortKind {
         case: Case,
         /// The names that rules may mention, from `with`.
         literals: Vec<String>,
+        /// What is written before each name, from `starting`. A [name](crate::Term::Name) does not hold it.
+        prefix: String,
     },
     /// `#0`, `#1` and so on.
     Address,
@@ -263,6 +265,14 @@ impl Grammar {
         matches!(self.sort(sort).kind, SortKind::Name { .. } | SortKind::Address)
     }
 
+    /// What is written before each name of this sort. It is empty for most.
+    pub fn prefix(&self, sort: SortId) -> &str {
+        match self.sorts.get(sort.index()).map(|it| &it.kind) {
+            Some(SortKind::Name { prefix, .. }) => prefix,
+            _ => "",
+        }
+    }
+
     /// The sort of the elements, if the sort's only production has one child, which is a list.
     pub fn list_element(&self, sort: SortId) -> Option<SortId> {
         let SortKind::Terms { productions, includes } = &self.sort(sort).kind else { return None };
@@ -356,6 +366,12 @@ impl Grammar {
 pub(crate) enum Index {
     Number(u32),
     Letter(char),
+}
+
+/// Whether a metavariable is more likely meant as a word such as `i32`: nobody numbers parts that far.
+pub(crate) fn looks_like_a_word(metavariable: &str) -> bool {
+    let stem = metavariable.trim_end_matches(|c: char| c.is_ascii_digit());
+    !stem.ends_with('_') && metavariable[stem.len()..].parse::<u32>().is_ok_and(|it| it >= 8)
 }
 
 /// Whether a root may go on like this: digits, subscripts and primes, and then perhaps `_word`.

@@ -98,6 +98,8 @@ pub(crate) struct Vocabulary {
     /// All that are no plain words, by their first character, longest first.
     symbols: FxHashMap<char, Vec<String>>,
     greek: FxHashSet<char>,
+    /// What the names of some sorts start with.
+    prefixes: Vec<String>,
     signs: bool,
     addresses: bool,
 }
@@ -108,6 +110,9 @@ impl Vocabulary {
         let mut vocabulary = Self::default();
         for sort in &grammar.sorts {
             match &sort.kind {
+                SortKind::Name { prefix, .. } if !prefix.is_empty() => {
+                    vocabulary.prefixes.push(prefix.clone())
+                }
                 SortKind::Int => vocabulary.signs = true,
                 SortKind::Address => vocabulary.addresses = true,
                 SortKind::Map { .. } => vocabulary.add("|->"),
@@ -204,6 +209,10 @@ impl Vocabulary {
         whole: impl Fn(&str) -> bool,
     ) -> Option<(Shape, usize)> {
         let digits = || run(&rest[first.len_utf8()..], |c| c.is_ascii_digit());
+        let name = |prefix: &String| rest.strip_prefix(prefix).filter(|it| it.starts_with(starts_word));
+        if let Some(name) = self.prefixes.iter().find_map(name) {
+            return Some((Shape::Word, rest.len() - name.len() + run(name, continues_word)));
+        }
         Some(match first {
             '"' => (Shape::Text, quoted(rest)?),
             '0'..='9' => (Shape::Number, 1 + digits()),

@@ -103,7 +103,8 @@ impl<'a> Casting<'a> {
     /// Lets the word be a name of each sort that lists it. At the cost `open`, it may be any other name too.
     fn names(&mut self, grammar: &Grammar, word: &str, open: Option<Cost>) {
         for (sort, declared) in grammar.sort_ids().zip(&grammar.sorts) {
-            let SortKind::Name { case, literals } = &declared.kind else { continue };
+            let SortKind::Name { case, literals, prefix } = &declared.kind else { continue };
+            let Some(word) = word.strip_prefix(prefix).filter(|it| lexer::is_word(it)) else { continue };
             let upper = word.starts_with(char::is_uppercase);
             if literals.iter().any(|it| it == word) {
                 self.add(Terminal::Name(sort), 0);
@@ -116,9 +117,9 @@ impl<'a> Casting<'a> {
 }
 
 /// The term that a token stands for, given what it was read as.
-pub(crate) fn literal(action: Action, text: &str) -> Option<Term> {
+pub(crate) fn literal(grammar: &Grammar, action: Action, text: &str) -> Option<Term> {
     Some(match action {
-        Action::Name(sort) => Term::Name(sort, text.into()),
+        Action::Name(sort) => Term::Name(sort, text.strip_prefix(grammar.prefix(sort))?.into()),
         Action::Address(sort) => Term::Address(sort, text[1..].parse().ok()?),
         Action::Number => Term::Number(text.parse().ok()?),
         Action::Text => Term::Text(lexer::unquote(text).into()),

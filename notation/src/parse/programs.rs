@@ -123,7 +123,7 @@ impl Programs {
         let roles = tokens.iter().map(cast).collect();
         let input = Input { grammar: &self.grammar, judgments: &[], table, text, tokens, roles };
         let terms = input.read(&Goal::Bracketed(sort, depth), limit, |action, children, bytes| {
-            let term = build(action, children, &text[bytes.clone()]);
+            let term = build(&self.grammar, action, children, &text[bytes.clone()]);
             if action != Action::Entry {
                 seen(&term, bytes);
             }
@@ -175,7 +175,7 @@ impl Programs {
 }
 
 /// An entry of a map is built as a list of two.
-fn build(action: Action, children: Vec<Term>, text: &str) -> Term {
+fn build(grammar: &Grammar, action: Action, children: Vec<Term>, text: &str) -> Term {
     let entry = |pair: Term| {
         if let Term::List(pair) = pair { Some((pair[0].clone(), pair[1].clone())) } else { None }
     };
@@ -187,7 +187,7 @@ fn build(action: Action, children: Vec<Term>, text: &str) -> Term {
             entries.extend(children.into_iter().filter_map(entry));
             Term::Map(entries.into_iter().collect())
         }
-        _ => literal(action, text).unwrap_or_else(|| Term::List(children.into())),
+        _ => literal(grammar, action, text).unwrap_or_else(|| Term::List(children.into())),
     }
 }
 

@@ -159,7 +159,12 @@ impl Notation {
     }
 
     fn cast_word(&self, word: &str, after: &str, names: Names, casting: &mut Casting) {
-        let is_literal = self.literals().any(|it| it == word);
+        let is_literal = self.grammar.sorts.iter().any(|sort| match &sort.kind {
+            SortKind::Name { literals, prefix, .. } => {
+                literals.iter().any(|it| word.strip_prefix(prefix) == Some(it))
+            }
+            _ => false,
+        });
         let is_name = is_literal || matches!(names, Names::Open(chosen) if chosen.contains(word));
         let indexed = || {
             let plain = matches!(names, Names::Declared) && !self.vocabulary.has_word(word);

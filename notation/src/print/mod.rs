@@ -119,7 +119,10 @@ impl<'a> Pieces<'a> {
                 listed("{", entries.collect(), Some(","), "}", Indent::Deeper);
             }
             (Term::Node(id, children), _) => self.node(*id, children, least, tasks),
-            (Term::Name(_, name), _) => tasks.push(token(&**name)),
+            (Term::Name(sort, name), _) => tasks.push(match self.grammar.prefix(*sort) {
+                "" => token(&**name),
+                prefix => token(format!("{prefix}{name}")),
+            }),
             (Term::Address(_, number), _) => tasks.push(token(format!("#{number}"))),
             (Term::Number(number), _) => tasks.push(token(number.to_string())),
             (Term::Text(text), _) => tasks.push(token(quote(text))),

@@ -16,9 +16,9 @@ pub(crate) struct Show<'a> {
     pub values: Vec<Option<Term>>,
 }
 
-/// Built-in notation stands in a term as if it were one name.
+/// Built-in notation stands in a term as if it were one name, of no sort.
 fn verbatim(text: String) -> Term {
-    Term::Name(SortId(0), text.into())
+    Term::Name(SortId(u32::MAX), text.into())
 }
 
 impl Show<'_> {

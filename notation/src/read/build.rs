@@ -69,7 +69,8 @@ impl Unit<'_> {
             Action::Size => Expr::Size(child(0)?),
             Action::Call(id) => Expr::Call(id, self.exprs(children)?),
             other => Expr::Literal(
-                literal(other, &phrase.word).ok_or_else(|| Mistake::new(phrase.place, "this is no term"))?,
+                literal(&self.notation.grammar, other, &phrase.word)
+                    .ok_or_else(|| Mistake::new(phrase.place, "this is no term"))?,
             ),
         })
     }

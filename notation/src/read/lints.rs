@@ -2,8 +2,9 @@
 
 use std::mem::{Discriminant, discriminant};
 
+use super::syntax::numbered;
 use crate::Mistake;
-use crate::grammar::{Grammar, SortKind};
+use crate::grammar::{Grammar, SortKind, looks_like_a_word};
 use crate::model::{
     Clause, Element, Expr, Formula, Function, Judgment, JudgmentId, Meta, MetaId, Model, Place, Rule,
 };
@@ -44,7 +45,15 @@ pub(super) fn warnings(model: &Model) -> Vec<Mistake> {
         |it: &Function| Mistake::new(it.place, "this function has no clause, so every call of it fails");
     let idle = model.functions.iter().filter(|it| it.clauses.is_empty()).map(idle);
     let behind = auxiliary_steps(model).into_iter().flat_map(|(id, result)| open_results(model, id, result));
-    rules
+    let grammar = &model.grammar;
+    let productions =
+        grammar.sort_ids().flat_map(|it| grammar.productions_of(it)).map(|&it| grammar.production(it));
+    let words = productions.filter(|it| it.slots.len() < 8).filter_map(|production| {
+        let slot = production.slots.iter().find(|it| looks_like_a_word(&it.name))?;
+        Some(numbered(grammar, slot, production.place))
+    });
+    words
+        .chain(rules)
         .chain(claims)
         .chain(clauses)
         .chain(visible().filter(|it| it.rules.is_empty()).map(empty))

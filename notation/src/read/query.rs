@@ -19,7 +19,8 @@ pub(crate) fn query(model: &Model, text: &str) -> Result<Query, SyntaxError> {
     Ok(Query { formula: unit.tied(&phrases[0])?, metas: unit.metas })
 }
 
-/// Collects the words that must be names: those that were read so, and those that are bound or are keys.
+/// Collects the words that must be names: those that were read so, and those that are bound or are keys,
+/// unless they end in `_any`.
 fn find_names(
     grammar: &Grammar,
     phrase: &Phrase,
@@ -31,6 +32,7 @@ fn find_names(
     };
     match phrase.action {
         Action::Name(_) => drop(names.insert(phrase.word.clone())),
+        Action::Meta if phrase.word.ends_with("_any") => {}
         Action::Meta if grammar.metavariable(&phrase.word).is_some_and(|it| named(it.1.sort)) => {
             names.insert(phrase.word.clone());
         }

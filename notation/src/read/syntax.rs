@@ -7,9 +7,11 @@ use super::form::{annotated, bindings, class, form, level};
 use super::text::Span;
 use crate::Mistake;
 use crate::grammar::{
-    Case, Class, Grammar, Part, Production, ProductionId, Sort, SortId, SortKind, Subset, SubsetId,
+    Case, Class, Grammar, Part, Production, ProductionId, Slot, Sort, SortId, SortKind, Subset, SubsetId,
+    looks_like_a_word,
 };
-use crate::parse::lexer::is_word;
+use crate::model::Place;
+use crate::parse::lexer::{is_word, quoted, stands_alone, unquote};
 
 /// What makes two productions one, even if a variation gives it another level, binder or subset.
 type Identity = (SortId, Vec<Part>, Vec<(SortId, bool, Option<String>)>);
@@ -142,13 +144,15 @@ impl Registry {
     ) -> Result<Option<(ProductionId, Vec<Span<'a>>)>, Mistake> {
         let (shape, annotations) = annotated(text);
         let ((parts, slots), level) = (form(grammar, shape)?, level(&annotations)?);
-        if let ([Part::Slot(_)], [only @ crate::grammar::Slot { list: false, .. }]) = (&parts[..], &slots[..])
-        {
+        if let ([Part::Slot(_)], [only @ Slot { list: false, .. }]) = (&parts[..], &slots[..]) {
             if let Some(annotation) = annotations.first() {
                 return Err(Mistake::new(
                     annotation.place,
                     "an alternative that includes a sort takes no annotation",
                 ));
+            }
+            if looks_like_a_word(&only.name) {
+                return Err(numbered(grammar, only, text.place));
             }
             if let SortKind::Terms { includes, .. } = &mut grammar.sorts[sort.index()].kind {
                 includes.extend(Some(only.class).filter(|it| !includes.contains(it)));
@@ -162,7 +166,7 @@ impl Registry {
         );
         let id = *self.productions.entry(identity).or_insert(ProductionId(grammar.productions.len() as u32));
         let listed = grammar.productions_of(sort).contains(&id);
-        let beside = |place: crate::model::Place| {
+        let beside = |place: Place| {
             place.file == declaration.place.file
                 && (declaration.place.start..declaration.place.end).contains(&place.start)
         };
@@ -209,6 +213,13 @@ impl Registry {
     }
 }
 
+/// Says that a word such as `i32` is taken as a metavariable.
+pub(super) fn numbered(grammar: &Grammar, slot: &Slot, place: Place) -> Mistake {
+    let (word, root) = (&slot.name, grammar.metavariable(&slot.name).map_or("", |it| it.0));
+    Mistake::new(place, format!("`{word}` reads as a metavariable, since `{root}` is a root"))
+        .help(format!("for a terminal, write `\"{word}\"` here; for the metavariable, write `{root}`"))
+}
+
 fn put<T>(table: &mut Vec<T>, index: usize, entry: T) {
     match table.get_mut(index) {
         Some(old) => *old = entry,
@@ -231,13 +242,26 @@ fn basic_kind(grammar: &Grammar, text: Span) -> Result<SortKind, Mistake> {
         ["upper", rest @ ..] => (Case::Upper, rest),
         all => (Case::Any, all),
     };
+    let name = |prefix: String, literals: &[&str]| {
+        let bare = |it: &&str| Some(it.strip_prefix(&prefix).filter(|it| is_word(it))?.to_owned());
+        let literals = literals.iter().map(bare).collect::<Option<_>>().ok_or_else(|| {
+            let help = format!("write them as a program would, as in `with {prefix}main, {prefix}top`");
+            Mistake::new(text.place, "what follows `with` is no list of names of this sort").help(help)
+        })?;
+        Ok::<_, Mistake>(SortKind::Name { case, literals, prefix })
+    };
+    let prefix = |word: &str| {
+        let plain = |it: &String| !it.is_empty() && !it.contains(|c| c == '"' || stands_alone(c));
+        (quoted(word) == Some(word.len())).then(|| unquote(word)).filter(plain).ok_or_else(|| {
+            Mistake::new(text.place, "`starting` takes a prefix in quotes, with no space or bracket in it")
+                .help("as in `x : name starting \"%\"`")
+        })
+    };
     Ok(match (case, rest) {
-        (_, ["name"]) => SortKind::Name { case, literals: Vec::new() },
-        (_, ["name", "with", literals @ ..])
-            if !literals.is_empty() && literals.iter().all(|it| is_word(it)) =>
-        {
-            SortKind::Name { case, literals: literals.iter().map(|&it| it.to_owned()).collect() }
-        }
+        (_, ["name"]) => name(String::new(), &[])?,
+        (_, ["name", "with", literals @ ..]) if !literals.is_empty() => name(String::new(), literals)?,
+        (_, ["name", "starting", start]) => name(prefix(start)?, &[])?,
+        (_, ["name", "starting", start, "with", literals @ ..]) => name(prefix(start)?, literals)?,
         (Case::Any, ["address"]) => SortKind::Address,
         (Case::Any, ["int"]) => SortKind::Int,
         (Case::Any, ["nat"]) => SortKind::Nat,

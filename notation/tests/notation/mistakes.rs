@@ -76,6 +76,9 @@ const CASES: &[(&str, &str, &str, isize, &str, &str)] = &[
     ("refs", "v : e ::=", "v : ee ::=", 0, "`ee` is no sort", ""),
     ("refs", "l : address", "l : adress", 0, "no kind of sort", "did you mean `address`?"),
     ("refs", "Σ : map l to T", "Γ : map l to T", 0, "`Γ` is declared already", ""),
+    ("refs", "Unit | Int\n", "Unit | Int | n32\n", 0, "`n32` reads as a metavariable", "`\"n32\"`"),
+    ("refs", "l : address", "l : name starting %", 0, "prefix in quotes", ""),
+    ("refs", "l : address", "l : name starting \"%\" with top", 0, "no list of names", "`with %main"),
     ("refs", "map l to T", "map l to U", 0, "`U` is no metavariable", ""),
     ("refs", "| unit\n", "| unit | unit\n", 0, "such an alternative already", ""),
     ("refs", "| unit\n", "| | unit\n", 0, "alternative is missing", "quote"),
@@ -144,6 +147,7 @@ fn likely_slips_are_warnings() {
             "judgment e done\n\njudgment Σ ⊢ μ",
             "this judgment has no rule, so it never holds",
         ),
+        ("refs", "| unit\n", "| unit | n64.neg e\n", "`n64` reads as a metavariable, since `n` is a root"),
         ("refs", "μ[l ↦ v] ; E[v]", "μ ; E[v']", "this step leaves `v'` unknown in its result"),
         ("rbtree", "= Node(B, a, x, b)\n", "= Node(B, a, x, c)\n", "nothing says what `c` is in this result"),
     ] {

@@ -43,6 +43,17 @@ fn a_sign_needs_a_gap_before_it() {
 }
 
 #[test]
+fn a_prefix_tells_one_sort_of_names_from_another() {
+    let sorts = "r : name starting \"var:\" with var:top\n  α : name starting \"'\"\n  x : name";
+    let rule = "judgment e ok\n  --- R\n  var:top : α ok\n";
+    let definition = load(&format!("syntax\n  {sorts}\n  e ::= x | r : α | if e\n{rule}"));
+    assert_eq!(reprint(&definition, "e", "if var:if:'a").as_deref(), Ok("if var:if : 'a"));
+    for text in ["a : 'a", "var:a : a", "var:a", "var: a : 'a"] {
+        assert!(reprint(&definition, "e", text).is_err(), "{text}");
+    }
+}
+
+#[test]
 fn errors_say_what_is_wrong_and_where() {
     let refs = example("refs");
     for (text, start, message, help) in [

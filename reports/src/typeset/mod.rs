@@ -194,18 +194,21 @@ fn alternatives(marker: &Marker, grammar: &Grammar, kind: &SortKind) -> Vec<Mark
             });
             return includes.iter().map(|&it| vec![root(it)]).chain(own).collect();
         }
-        SortKind::Name { case, literals } => {
+        SortKind::Name { case, literals, prefix } => {
             let name = word(match case {
                 Case::Any => "name",
                 Case::Lower => "lower-case name",
                 Case::Upper => "upper-case name",
             });
-            let listed = commas(literals.iter().map(|it| vec![Mark::Keyword(it.clone())]));
-            if listed.is_empty() {
-                vec![name]
-            } else {
-                [vec![name, symbol(","), Mark::Space, word("with"), Mark::Space], listed].concat()
+            let mut marks = vec![name];
+            if !prefix.is_empty() {
+                marks.extend([Mark::Space, word("starting"), Mark::Space, Mark::Keyword(prefix.clone())]);
             }
+            if !literals.is_empty() {
+                marks.extend([symbol(","), Mark::Space, word("with"), Mark::Space]);
+                marks.extend(commas(literals.iter().map(|it| vec![Mark::Keyword(format!("{prefix}{it}"))])));
+            }
+            marks
         }
         SortKind::Address => vec![word("address")],
         SortKind::Int => vec![word("integer")],
