@@ -61,7 +61,9 @@ impl Compiler {
             claims: Vec::new(),
         };
         let mut compiler = Self { code, ops: FxHashMap::default() };
+        // The search makes these goals itself, whether or not a rule has them.
         compiler.op(Op::Unify);
+        compiler.op(Op::Member);
         compiler.op(Op::Around);
         compiler.subsets(&model);
         compiler.functions(&model);

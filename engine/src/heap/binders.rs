@@ -95,19 +95,31 @@ impl Heap {
                 }
             }
         }
-        let term = if renaming.is_empty() { term } else { self.rename_bound(term, &renaming) };
-        self.replace_children(term, |pair, bound| (!bound).then_some(pair), &pairs)
+        let bindings = self.bindings(term);
+        let term = self.rename_bound(term, bindings, &renaming);
+        self.replace_children(term, bindings, |pair, bound| (!bound).then_some(pair), &pairs)
     }
 
-    /// Gives a binder's names new spellings, which must not be free in it.
-    pub fn rename_bound(&mut self, term: Tm, renaming: &[(Tm, Tm)]) -> Tm {
-        self.replace_children(term, |pair, bound| bound.then_some(pair), renaming)
+    /// Gives the names of some of a binder's bindings new spellings, which must not be free in their scopes.
+    fn rename_bound(&mut self, term: Tm, bindings: &[Binding], renaming: &[(Tm, Tm)]) -> Tm {
+        if renaming.is_empty() {
+            return term;
+        }
+        self.replace_children(term, bindings, |pair, bound| bound.then_some(pair), renaming)
+    }
+
+    fn groups(&self, term: Tm) -> &'static [Vec<Binding>] {
+        match self.head(term) {
+            Head::Node(production) => &self.signature.forms[production as usize].groups,
+            _ => &[],
+        }
     }
 
     /// Substitutes in each child of a binder the pairs that `keep` wants, given whether the name is bound there.
     fn replace_children(
         &mut self,
         term: Tm,
+        bindings: &[Binding],
         keep: impl Fn((Tm, Tm), bool) -> Option<(Tm, Tm)>,
         pairs: &[(Tm, Tm)],
     ) -> Tm {
@@ -117,7 +129,7 @@ impl Heap {
         let mut kids = old.clone();
         for (at, kid) in kids.iter_mut().enumerate() {
             let bound = |name| {
-                let mut over = form.bindings.iter().filter(|it| it.scope == at || it.names == at);
+                let mut over = bindings.iter().filter(|it| it.scope == at || it.names == at);
                 over.any(|it| self.atom_sort(name) == Some(it.sort) && self.is_free(name, old[it.names]))
             };
             let here: Pairs = pairs.iter().filter_map(|&pair| keep(pair, bound(pair.0))).collect();
@@ -132,15 +144,21 @@ impl Heap {
     pub(super) fn align(&mut self, a: Tm, b: Tm) -> Option<(Tm, Tm)> {
         let (a, b) = (self.settle(a).unwrap_or(a), self.settle(b).unwrap_or(b));
         let (known, other) = (a.min(b), a.max(b));
+        let mut groups = self.groups(known).iter();
+        let renamed = groups.try_fold(known, |known, group| self.align_group(known, other, group))?;
+        Some(if known.is_ground() { (renamed, other) } else { (a, b) })
+    }
+
+    fn align_group(&mut self, known: Tm, other: Tm, group: &[Binding]) -> Option<Tm> {
         let mut pairs = Pairs::new();
-        for binding in self.bindings(known) {
+        for binding in group {
             let names = |term| self.kids(term)[binding.names];
             self.pair_names(binding.sort, names(known), names(other), &mut pairs);
         }
         if !known.is_ground() {
             // An unknown inside may yet hold the bound name, so neither can be renamed.
             self.unsure |= pairs.iter().any(|&(mine, theirs)| theirs != Tm::NONE && mine != theirs);
-            return Some((a, b));
+            return Some(known);
         }
         for at in 0..pairs.len() {
             let (mine, theirs) = pairs[at];
@@ -159,16 +177,16 @@ impl Heap {
         let merges = (0..pairs.len()).any(|at| pairs[..at].iter().any(|it| it.1 == pairs[at].1));
         pairs.retain(|pair| pair.0 != pair.1);
         if pairs.is_empty() {
-            return Some((known, other));
+            return Some(known);
         }
-        let captures = self.bindings(known).iter().any(|binding| {
+        let captures = group.iter().any(|binding| {
             let (names, scope) = (self.kids(known)[binding.names], self.kids(known)[binding.scope]);
             let mut here = pairs.iter().filter(|pair| self.is_free(pair.0, names));
             here.any(|pair| {
                 self.is_free(pair.1, scope) && self.is_free(pair.1, known) && !self.is_free(pair.1, names)
             })
         });
-        (!merges && !captures).then(|| (self.rename_bound(known, &pairs), other))
+        (!merges && !captures).then(|| self.rename_bound(known, group, &pairs))
     }
 
     /// Pairs each name in `mine` with the name at the same place in `theirs`, or with none.
@@ -189,22 +207,25 @@ impl Heap {
     }
 
     /// The one ground term that stands for all that differ from this only in their bound names.
-    pub(super) fn canonical(&mut self, term: Tm) -> Tm {
+    pub(super) fn canonical(&mut self, mut term: Tm) -> Tm {
         if !self.has_binder(term) {
             return term;
         }
-        let mut renaming = Pairs::new();
-        for binding in self.bindings(term) {
-            for name in self.bound_names(term, binding) {
-                if renaming.iter().all(|it| it.0 != name) {
-                    let taken =
-                        |heap: &Self, it| heap.is_free(it, term) || renaming.iter().any(|pair| pair.1 == it);
-                    let new = self.name_besides(binding.sort, false, taken);
-                    renaming.push((name, new));
+        for group in self.groups(term) {
+            let mut renaming = Pairs::new();
+            for binding in group {
+                for name in self.bound_names(term, binding) {
+                    if renaming.iter().all(|it| it.0 != name) {
+                        let taken = |heap: &Self, it| {
+                            heap.is_free(it, term) || renaming.iter().any(|pair| pair.1 == it)
+                        };
+                        let new = self.name_besides(binding.sort, false, taken);
+                        renaming.push((name, new));
+                    }
                 }
             }
+            term = self.rename_bound(term, group, &renaming);
         }
-        let term = if renaming.is_empty() { term } else { self.rename_bound(term, &renaming) };
         let mut kids = self.parts(term);
         kids.iter_mut().for_each(|kid| *kid = deeper(|| self.canonical(*kid)));
         self.make(self.head(term), &kids)

@@ -58,6 +58,8 @@ pub struct Form {
     pub slots: Box<[Kind]>,
     /// What it binds.
     pub bindings: Box<[Binding]>,
+    /// The same, in groups that share no child, as the arms of a `case` do. Each is renamed by itself.
+    pub groups: Box<[Vec<Binding>]>,
     /// For each child, whether it is a context kept as data, whose hole is not that of the whole.
     pub shields: Box<[bool]>,
 }
@@ -108,6 +110,7 @@ impl Signature {
                 .map(|it| Kind::of(it.class.sort).at_depth(it.list.into()))
                 .collect(),
             bindings: production.bindings.as_slice().into(),
+            groups: groups(&production.bindings),
             shields: (production.slots.iter())
                 .map(|it| it.class.subset.is_some_and(|subset| grammar.subset(subset).hole.is_some()))
                 .collect(),
@@ -180,4 +183,16 @@ impl Signature {
             _ => root.to_owned(),
         }
     }
+}
+
+fn groups(bindings: &[Binding]) -> Box<[Vec<Binding>]> {
+    let mut groups: Vec<Vec<Binding>> = Vec::new();
+    for &new in bindings {
+        let touches =
+            |it: &Binding| [it.names, it.scope].iter().any(|it| [new.names, new.scope].contains(it));
+        let joined =
+            groups.extract_if(.., |group| group.iter().any(touches)).flatten().chain([new]).collect();
+        groups.push(joined);
+    }
+    groups.into()
 }

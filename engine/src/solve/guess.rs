@@ -133,9 +133,11 @@ impl Solver {
             return ((0..3).map(|length| self.heap.unknown_list(kind, length)).collect(), false);
         };
         let (mut atoms, mut nodes, mut all) = (Tms::new(), Tms::new(), true);
-        if waiting.iter().any(|it| {
-            matches!(self.op(it.goal), Op::Plug(_) | Op::Is(..)) && self.heap.parts(it.goal)[0] == unknown
-        }) {
+        let of_context = |op: &Op| match op {
+            Op::Is(subset, _) => signature.grammar.subset(*subset).hole.is_some(),
+            other => matches!(other, Op::Plug(_)),
+        };
+        if waiting.iter().any(|it| of_context(self.op(it.goal)) && self.heap.parts(it.goal)[0] == unknown) {
             atoms.push(self.heap.make(Head::Hole, &[]));
         }
         for sort in signature.grammar.included(sort) {

@@ -218,12 +218,15 @@ impl Solver {
             (Some(_), Some(_), None) => {
                 let mut elements = self.heap.parts(front);
                 elements.extend(self.heap.parts(back));
+                // A search that lists ever longer lists must run out of budget before it runs out of memory.
+                self.fuel -= (elements.len() as u64 / 16).min(self.fuel.saturating_sub(1));
                 let joined = self.heap.make(Head::List, &elements);
                 self.heap.unify(joined, whole).into()
             }
             (Some(0), None, None) => self.heap.unify(back, whole).into(),
             (None, Some(0), None) => self.heap.unify(front, whole).into(),
-            (None, None, Some(_)) => Step::Search(Priority::Listed),
+            // A judgment that ran first might list every list, where there are only so many splits.
+            (None, None, Some(_)) => Step::Search(Priority::Ready),
             _ => Step::Wait,
         }
     }

@@ -150,11 +150,12 @@ impl<'a> Builder<'a> {
         self.level().guard = std::mem::take(&mut self.level().goals);
     }
 
-    /// Takes out the goals so far that are not tests of subsets.
+    /// Takes out the goals so far, but for tests of subsets and splits of lists.
     pub fn set_aside(&mut self) -> Vec<Goal> {
         let goals = std::mem::take(&mut self.level().goals);
-        let (tests, rest) =
-            goals.into_iter().partition(|it| matches!(self.compiler.code.ops[it.op as usize], Op::Is(..)));
+        let (tests, rest) = goals
+            .into_iter()
+            .partition(|it| matches!(self.compiler.code.ops[it.op as usize], Op::Is(..) | Op::Append));
         self.level().goals = tests;
         rest
     }
@@ -252,7 +253,8 @@ impl<'a> Builder<'a> {
             Expr::Meta(meta) => self.meta(*meta),
             Expr::Literal(term) => Pat::Const(self.compiler.code.constants.import(term)),
             Expr::Node(production, kids) => {
-                let kids = self.exprs(kids);
+                let places = &self.compiler.code.constants.signature.forms[production.index()].slots;
+                let kids = kids.iter().zip(places).map(|(kid, &place)| self.child(kid, place)).collect();
                 self.node(Head::Node(production.0), kids)
             }
             Expr::List(elements) => self.list(elements, Self::expr),
@@ -309,6 +311,13 @@ impl<'a> Builder<'a> {
                 self.result(Op::Apply(function.0), args, kind)
             }
         }
+    }
+
+    /// A child of a production. Arithmetic may give a number that its place does not take, and then fails.
+    fn child(&mut self, expr: &Expr, place: Kind) -> Pat {
+        let Expr::Arithmetic(operator, left, right) = expr else { return self.expr(expr) };
+        let args = self.exprs([&**left, right]);
+        self.result(Op::Arithmetic(*operator), args, place)
     }
 
     fn update(&mut self, map: Pat, entries: &[Element<Entry>]) -> Pat {
