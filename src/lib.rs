@@ -11,7 +11,7 @@
 //!
 //! Name the rules, premises, properties and planted mistakes with [`declare!`]. Then [`main`] is the
 //! whole command line, and [`testing::Search`] hunts from a `#[test]`. The repository's
-//! `docs/tutorial.md` builds a complete example.
+//! `docs/rust.md` builds a complete example.
 //!
 //! What is documented here keeps working in later releases. The `soundstep-*` crates, and anything
 //! hidden from these pages, are internal.

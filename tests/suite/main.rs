@@ -17,4 +17,6 @@ mod mungo;
 mod relj;
 #[cfg(feature = "relj")]
 mod reports;
+mod rust_guide;
+#[cfg(unix)]
 mod tutorial;
