@@ -1,94 +1,97 @@
 #!/usr/bin/env python3
 """Times Soundstep beside PLT Redex, and prints the tables in docs/performance.md.
 
-Redex comes with Racket. Run this on a quiet machine with at least two cores. It takes about five
-minutes after its two release builds.
+Redex comes with Racket. Run this on a quiet machine with at least two cores. It takes about ten
+minutes after its builds.
 """
 
 import argparse
-import json
-import os
-import shutil
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
-PEERS = ROOT / "bench" / "peers"
+from common import MODELS, PEERS, ROOT, Command, Timing, build, objects, racket, table, timed
+
 CALCULI = ["relj", "relj-fool", "imp-sigma", "mungo", "babelsberg"]
-
-
-@dataclass(frozen=True)
-class Timing:
-    """One command, from its start to its end."""
-
-    seconds: float
-    megabytes: float
-    result: dict[str, Any]
-
-    def rate(self, key: str) -> float:
-        """The steps or cases a second."""
-        return float(self.result[key]) / self.seconds
-
+WORKLOADS = PEERS / "workloads"
+STLC = MODELS / "stlc.calculus"
+REFS = ROOT / "examples" / "definitions" / "refs.calculus"
+RELJ = ROOT / "definitions" / "relj-extras.calculus"
 
 Job = Callable[[], Timing]
 
 
-def timed(command: Sequence[str | Path]) -> Timing:
-    """Runs a command that prints one JSON object. If it fails, so does the benchmark."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as child:
-        assert child.stdout is not None
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - start
-    if status != 0:
-        sys.exit(f"`{' '.join(map(str, command))}` failed:\n{output[:2000]}")
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Timing(seconds, kilobytes * 1024 / 1e6, json.loads(output))
+def run(binary: Path, file: Path, *flags: str | Path) -> Job:
+    """`soundstep run` on a program."""
+    return lambda: timed([binary, "run", file, *flags, "--format", "json"])
 
 
-def build(scratch: Path, name: str, features: Sequence[str]) -> Path:
-    """A release build, copied so that the next one does not replace it."""
-    command = ["cargo", "build", "--release", "--locked", "--message-format", "json", *features]
-    built = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
-    binaries = [json.loads(line).get("executable") for line in built.stdout.splitlines()]
-    return Path(shutil.copy([path for path in binaries if path][-1], scratch / name))
-
-
-def run(binary: Path, workload: str, checks: str = "incremental") -> Job:
-    """`soundstep run` on a workload."""
-    file = PEERS / "workloads" / f"{workload}.relj"
-    return lambda: timed([binary, "run", file, "--checks", checks, "--format", "json"])
-
-
-def hunt(binary: Path, calculus: str, jobs: int, seconds: int) -> Job:
-    """`soundstep hunt`, with its report."""
+def hunt(binary: Path, calculus: str | Path, seconds: int, *flags: str) -> Job:
+    """`soundstep hunt`, with its report. It uses one core, unless the flags say otherwise."""
 
     def job() -> Timing:
         with tempfile.TemporaryDirectory() as out:
-            flags = ["--seed", "1", "--time", f"{seconds}s", "--jobs", str(jobs), "--out", out, "--format", "json"]
-            return timed([binary, "hunt", calculus, *flags])
+            jobs = [] if "--jobs" in flags else ["--jobs", "1"]
+            usual = ["--seed", "1", "--time", f"{seconds}s", "--out", out, "--format", "json"]
+            return timed([binary, "hunt", calculus, *jobs, *flags, *usual])
 
     return job
 
 
-def redex(scratch: Path) -> Job:
-    """Redex on dense-4, by its own clock, which leaves out start-up."""
-    model = shutil.copy(PEERS / "relj.rkt", scratch)
-    subprocess.run(["raco", "make", model], check=True)
+def twice(job: Job) -> Job:
+    """Two processes at once, as one timing."""
+
+    def both() -> Timing:
+        with ThreadPoolExecutor(2) as pool:
+            one, other = pool.map(lambda _: job(), range(2))
+        return replace(one, result={"cases": (one.rate("cases") + other.rate("cases")) * one.seconds})
+
+    return both
+
+
+def redex(script: Command, workload: str) -> Job:
+    """Redex by its own clock, which leaves out start-up."""
 
     def job() -> Timing:
-        timing = timed(["racket", model, PEERS / "workloads" / "dense-4.sexp"])
-        return Timing(timing.result["seconds"], timing.megabytes, timing.result)
+        timing = timed([*script, WORKLOADS / workload])
+        return replace(timing, seconds=timing.result["seconds"])
 
     return job
+
+
+def marginal(binary: Path, scratch: Path, name: str, setting: Callable[[str], str]) -> Job:
+    """The steps of one loop in some setting, less the time and the steps that the setting takes by itself."""
+    jobs = []
+    for doublings in (1, 11):
+        loop = f"(λtwice:(Int -> Int) -> Int -> Int. {'twice (' * doublings}λn:Int. n + 1{')' * doublings} 0)"
+        file = scratch / f"{name}-{doublings}.refs"
+        file.write_text(setting(f"{loop} (λf:Int -> Int. λn:Int. f (f n))"), encoding="utf-8")
+        jobs.append(run(binary, file, "--calculus", REFS))
+
+    def job() -> Timing:
+        short, long = (it() for it in jobs)
+        return replace(long, seconds=long.seconds - short.seconds, result={"steps": long.result["steps"] - short.result["steps"]})
+
+    return job
+
+
+def beside_cells(count: int) -> Callable[[str], str]:
+    """A setting in which so many cells are made first."""
+    return lambda loop: f"{' + '.join(f'!(ref {it})' for it in range(count))} + {loop}"
+
+
+def inside_sums(count: int) -> Callable[[str], str]:
+    """A setting in which so many additions wait around the redex."""
+    return lambda loop: loop + "".join(f" + {it}" for it in range(count))
+
+
+def mean_size(binary: Path, calculus: str | Path) -> float:
+    """The atoms and pairs of parentheses in a generated s-expression."""
+    cases = objects([binary, "sample", calculus, "--seed", "1", "--count", "2000", "--format", "json"])
+    return statistics.mean(len(it["source"].replace("(", "( ").split()) for it in cases)
 
 
 @dataclass(frozen=True)
@@ -105,31 +108,40 @@ class Rounds:
         """The job's highest peak of memory."""
         return f"{max(timings[name].megabytes for timings in self.each):.0f} MB"
 
-    def ratio(self, over: str, under: str, key: str = "steps") -> str:
+    def ratio(self, over: str, under: str, key: str = "steps", scale: float = 1) -> str:
         """One job's speed over another's in the same round: the median, and then the range."""
-        ratios = [timings[over].rate(key) / timings[under].rate(key) for timings in self.each]
+        ratios = [scale * timings[over].rate(key) / timings[under].rate(key) for timings in self.each]
         form = ",.0f" if min(ratios) > 100 else ".2f"
         return f"{statistics.median(ratios):{form}} ({min(ratios):{form}} to {max(ratios):{form}})"
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Prints a Markdown table."""
-    for row in [header, ["---"] * len(header), *rows]:
-        print(f"| {' | '.join(row)} |")
-    print()
+def report_definitions(it: Rounds, sizes: tuple[float, float]) -> None:
+    """Prints the table for definition files."""
+    table(["measure, on one core, every step checked", "target", "measured"], [
+        ["steps a second of `stlc.calculus` on `twice-15`, over Redex's on `twice-8`", "1,000",
+         it.ratio("twice-15", "redex stlc")],
+        ["steps a second of the RelJ definition on `dense-4`, over Redex's", "1,000", it.ratio("dense-4", "redex")],
+        [f"cases a second of `stlc.calculus` (mean size {sizes[0]:.0f}), over the Rust example's ({sizes[1]:.0f})",
+         "at least 0.25", it.ratio("derived", "by hand", "cases")],
+        ["the same, in atoms and parentheses a second", "at least 0.25",
+         it.ratio("derived", "by hand", "cases", sizes[0] / sizes[1])],
+        ["cost of a step of `refs.calculus` beside 256 cells, over 16", "at most 2", it.ratio("16 cells", "256 cells")],
+        ["cost of that step inside 300 sums, over 30", "at most 2", it.ratio("30 sums", "300 sums")],
+    ])
 
 
 def report(it: Rounds) -> None:
-    """Prints the three tables."""
+    """Prints the three tables for the built-in calculi."""
     table(["measure", "target", "measured"], [
         ["checked steps a second on `dense-64`, one core, over Redex's on `dense-4`", "20,000",
          it.ratio("dense-64", "redex")],
-        ["the same for a RelJ hunt, generation included", "10,000", it.ratio("relj", "redex")],
+        ["the same for a RelJ hunt, generation included", "15,000", it.ratio("relj", "redex")],
         ["time with incremental checks over time with none, on `dense-256`", "at most 3",
          it.ratio("unchecked", "dense-256")],
         ["cost of a step on `dense-256` over `dense-64`", "at most 2", it.ratio("dense-64", "dense-256")],
         ["cost of a step on `deep-100000` over `deep-10000`", "at most 2", it.ratio("deep-10000", "deep-100000")],
-        ["RelJ cases a second on two cores over one", "at least 1.8", it.ratio("two cores", "relj", "cases")],
+        ["RelJ cases a second on two threads, over two separate processes", "at least 0.9",
+         it.ratio("two threads", "two processes", "cases")],
         ["peak memory on `dense-256`", "under 200 MB", it.megabytes("dense-256")],
         ["peak memory on `deep-100000`", "under 200 MB", it.megabytes("deep-100000")],
     ])
@@ -146,21 +158,43 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=7, help="runs of each measurement (default: 7)")
     parser.add_argument("--seconds", type=int, default=4, help="length of each hunt (default: 4)")
+    parser.add_argument("--only", choices=["definitions", "built-in"], help="measure one of the two (default: both)")
+    parser.add_argument("--binary", type=Path, help="a build to measure (default: a new one)")
+    parser.add_argument("--example", type=Path, help="a build of examples/stlc to compare with (default: a new one)")
     options = parser.parse_args()
     if options.rounds < 1 or options.seconds < 1:
         parser.error("--rounds and --seconds must be at least 1")
-    if not (shutil.which("racket") and shutil.which("raco")):
-        sys.exit("The benchmark needs Racket, which brings Redex. On Debian: apt-get install racket")
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        imbl = build(scratch, "imbl", ["--no-default-features", "--features", "relj,imbl"])
-        binary = build(scratch, "im", [])
-        jobs = {"redex": redex(scratch), "unchecked": run(binary, "dense-256", "off")}
-        jobs |= {name: run(binary, name) for name in ["dense-64", "dense-256", "deep-10000", "deep-100000"]}
-        jobs |= {f"imbl {name}": run(imbl, name) for name in ["dense-256", "deep-100000"]}
-        jobs |= {"imbl relj": hunt(imbl, "relj", 1, options.seconds), "two cores": hunt(binary, "relj", 2, options.seconds)}
-        jobs |= {name: hunt(binary, name, 1, options.seconds) for name in CALCULI}
-        report(Rounds([{name: job() for name, job in jobs.items()} for _ in range(options.rounds)]))
+        scratch, seconds = Path(folder), options.seconds
+        jobs = {"redex": redex(racket(scratch, "relj.rkt"), "dense-4.sexp")}
+        binary = options.binary or build(scratch, "soundstep", [])
+        if options.only != "built-in":
+            example = options.example or build(scratch, "stlc", ["--example", "stlc"])
+            jobs |= {
+                "redex stlc": redex(racket(scratch, "stlc-steps.rkt"), "twice-8.stlc"),
+                "twice-15": run(binary, WORKLOADS / "twice-15.stlc", "--calculus", STLC),
+                "dense-4": run(binary, WORKLOADS / "dense-4.relj", "--calculus", RELJ),
+                "derived": hunt(binary, STLC, seconds),
+                "by hand": hunt(example, "stlc", seconds),
+            }
+            jobs |= {f"{it} cells": marginal(binary, scratch, f"cells-{it}", beside_cells(it)) for it in (16, 256)}
+            jobs |= {f"{it} sums": marginal(binary, scratch, f"sums-{it}", inside_sums(it)) for it in (30, 300)}
+        if options.only != "definitions":
+            imbl = build(scratch, "imbl", ["--no-default-features", "--features", "relj,imbl"])
+            jobs |= {it: run(binary, WORKLOADS / f"{it}.relj") for it in ["dense-64", "dense-256", "deep-10000", "deep-100000"]}
+            jobs |= {f"imbl {it}": run(imbl, WORKLOADS / f"{it}.relj") for it in ["dense-256", "deep-100000"]}
+            jobs |= {it: hunt(binary, it, seconds) for it in CALCULI}
+            jobs |= {
+                "unchecked": run(binary, WORKLOADS / "dense-256.relj", "--checks", "off"),
+                "imbl relj": hunt(imbl, "relj", seconds),
+                "two threads": hunt(binary, "relj", seconds, "--jobs", "2"),
+                "two processes": twice(jobs["relj"]),
+            }
+        rounds = Rounds([{name: job() for name, job in jobs.items()} for _ in range(options.rounds)])
+        if options.only != "built-in":
+            report_definitions(rounds, (mean_size(binary, STLC), mean_size(example, "stlc")))
+        if options.only != "definitions":
+            report(rounds)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 #lang racket/base
 ;; Says what the base models of the PLT Redex benchmark make of some cases, for bench/agreement.py.
 ;;
-;;   racket redex-ends.rkt MODEL STEPS < cases     one term a line in, one JSON object a line out
+;;   racket redex-ends.rkt MODEL STEPS N < cases   one term a line in, one JSON object a line out,
+;;                                                 until N were in the grammar
 ;;   racket redex-ends.rkt MODEL --generate N      N terms from the benchmark's own ad hoc generator
 ;;
 ;; "end" is foreign (not in the grammar), rejected, value, error, stuck, out-of-fuel, crash or timeout.
 ;; A value has "value", and most runs have "steps". For rbtrees, "value" is the tree with 2 inserted.
-(require json racket/list racket/match "redex-check.rkt")
+(require json racket/list racket/match racket/port "redex-check.rkt")
 
 (define (a-bug model) (findf (λ (bug) (equal? (bug-model bug) model)) (reverse bugs)))
 
@@ -79,8 +80,10 @@
      (define generate (part (a-bug model) 'adhoc-mod 'generate))
      (random-seed 1)
      (for ([_ count]) (writeln (generate)))]
-    [(vector model (app string->number fuel))
+    [(vector model (app string->number fuel) (app string->number count))
      (define run (runner model fuel))
-     (for ([term (in-port read)])
-       (write-json (end model run term))
-       (newline))]))
+     (for/fold ([judged 0] #:result (void)) ([term (port->list)] #:break (= judged count))
+       (define result (end model run term))
+       (write-json result)
+       (newline)
+       (if (equal? (hash-ref result 'end) "foreign") judged (add1 judged)))]))

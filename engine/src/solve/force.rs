@@ -176,6 +176,15 @@ impl Solver {
                 if solver.take(item, ways[way], &mut goals) { go_on(solver, goals) } else { Flow::More }
             });
         }
+        if let Some((unknown, values)) = self.enumerable(&waiting) {
+            return self.each(values.len(), |solver, at| {
+                if solver.heap.unify(unknown, values[at]) {
+                    go_on(solver, waiting.clone())
+                } else {
+                    Flow::More
+                }
+            });
+        }
         // Taking an upper bound for the unknown below it ends, and so does not count as a guess.
         let uppers = self.upper_bounds(&waiting);
         let (doubts, choices) = (self.doubts, self.choices);

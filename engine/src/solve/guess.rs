@@ -120,6 +120,20 @@ impl Solver {
         })
     }
 
+    /// An unknown of the goals whose sort is only some constants, with those. To try each is no guess.
+    pub(super) fn enumerable(&mut self, waiting: &[Item]) -> Option<(Tm, Tms)> {
+        let (mut unknowns, signature) = (Tms::new(), self.heap.signature);
+        waiting.iter().for_each(|it| self.heap.unknowns(it.goal, &mut unknowns));
+        unknowns.into_iter().find_map(|unknown| {
+            let SortKind::Terms { productions, includes } = signature.shape(self.heap.kind(unknown))? else {
+                return None;
+            };
+            let constants = productions.iter().all(|it| signature.forms[it.index()].slots.is_empty());
+            (constants && includes.is_empty())
+                .then(|| (unknown, productions.iter().map(|it| self.blank(it.0)).collect()))
+        })
+    }
+
     /// How an unknown may start, most general first, and whether that is every way. Where the goals are `alone`,
     /// one fresh name stands for all that they do not mention.
     fn values(&mut self, unknown: Tm, waiting: &[Item], alone: bool) -> (Tms, bool) {

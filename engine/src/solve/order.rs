@@ -73,7 +73,12 @@ impl Solver {
             step.iter_mut().for_each(|it| *it = self.heap.walk(*it));
             if step[order.low].is_unknown() {
                 // Nothing lies beyond a link that may be any term at all.
-                if !waiting.is_empty() || unknowns.iter().any(|&it| self.heap.occurs(step[order.low], it)) {
+                let signature = self.heap.signature;
+                let narrow = signature.heads(kind) & !signature.heads(self.heap.kind(step[order.low])) != 0;
+                if narrow
+                    || !waiting.is_empty()
+                    || unknowns.iter().any(|&it| self.heap.occurs(step[order.low], it))
+                {
                     self.note(Reason::Guess);
                 }
             } else {

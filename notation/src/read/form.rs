@@ -24,7 +24,9 @@ fn is_symbolic(c: char) -> bool {
 fn word_length(grammar: &Grammar, text: &str, first: char) -> usize {
     let mut length = run(text, continues_word);
     let is_meta = |word: &str| grammar.metavariable(word).is_some();
-    if is_meta(&text[..length]) {
+    // In `ctc-error` the metavariable `ctc` only starts a word, which it does not in `e1-e2`.
+    let next = text[length..].strip_prefix(['/', '-']).map(|it| &it[..run(it, continues_word)]);
+    if is_meta(&text[..length]) && !next.is_some_and(|it| it.starts_with(starts_word) && !is_meta(it)) {
         return length;
     }
     if is_greek(first) && (length == first.len_utf8() || is_meta(&text[first.len_utf8()..length])) {

@@ -54,6 +54,13 @@ fn a_prefix_tells_one_sort_of_names_from_another() {
 }
 
 #[test]
+fn a_hyphen_joins_a_metavariable_only_to_a_word() {
+    let definition = load("syntax\n  n : nat\n  e ::= n | e-error | e1-e2 @left 1\n");
+    assert_eq!(reprint(&definition, "e", "e-error - 1-2").as_deref(), Ok("e-error - 1 - 2"));
+    assert!(reprint(&definition, "e", "1-error").is_err());
+}
+
+#[test]
 fn errors_say_what_is_wrong_and_where() {
     let refs = example("refs");
     for (text, start, message, help) in [

@@ -84,9 +84,7 @@ fn a_derivation_has_each_premise_beneath_its_conclusion() {
 #[test]
 fn a_program_gives_a_query_its_globals() {
     let desk = desk(&["fj"]);
-    let cases = std::fs::read(crate::support::repo("examples/definitions/fj.json")).unwrap();
-    let cases: serde_json::Value = serde_json::from_slice(&cases).unwrap();
-    desk.write("p.fj", cases["programs"][0]["text"].as_str().unwrap());
+    desk.write("p.fj", "class A extends Object {} new A()");
     ask(&desk, "A <: Object", "fj --program p.fj").exits(0);
     ask(&desk, "Absent <: Object", "fj --program p.fj").exits(3);
     desk.write("p.fj", "new Absent()");
