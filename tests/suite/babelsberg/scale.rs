@@ -75,6 +75,22 @@ fn all_but_one_of_many_equal_values_move_to_be_distinct() {
 }
 
 #[test]
+fn a_chain_of_equal_values_keeps_one_when_it_is_ordered() {
+    for link in ["x@ >= x# + 1", "x# < x@"] {
+        let state = state(&format!("{} once {}", each(200, "x# := 0; ", ""), each(199, link, " and ")));
+        assert_eq!(moved(&state, "x", 200, 0), 199, "{link}");
+    }
+}
+
+#[test]
+fn equations_with_one_solution_are_solved() {
+    let midpoints = (1..199).map(|it| format!("always 2 * x{it} = x{} + x{}; ", it - 1, it + 1));
+    let source = each(200, "x# := 0; ", "") + &midpoints.collect::<String>();
+    let state = state(&(source + "always x0 = 0; x199 := 199"));
+    assert!((0..200).all(|it| state[format!("x{it}")] == it));
+}
+
+#[test]
 fn a_solve_takes_only_the_conjuncts_that_it_can_affect() {
     let source = "i := 0; x := 0; y := 0; always x == y; while i < 50 do { always x >= 0; i := i + 1 }";
     let rules = subject().rules(&Default::default());

@@ -3,7 +3,7 @@
 use soundstep_calculi::relj::errata::FreshName;
 use soundstep_calculi::relj::reduction::Renaming;
 use soundstep_calculi::relj::typing::{Checker, Environment};
-use soundstep_calculi::relj::{Block, Expr, Kind, Stmt, Type, Var};
+use soundstep_calculi::relj::{Expr, Kind, Stmt, Type, Var};
 
 use super::Lemma;
 use super::names::*;
@@ -73,16 +73,17 @@ fn lemma_40(s: &Sample<'_>) -> Outcome {
     let Some(s1) = bodies.next().map(|body| &body.statements).filter(|it| !it.is_empty()) else {
         return Ok(());
     };
-    let typed = |statements: &Block| Checker::new(s.world, &s.now).statements(statements).is_ok();
-    let first = typed(s1);
+    let typed = |statements: &mut dyn Iterator<Item = &Stmt>| {
+        Checker::new(s.world, &s.now).statements(statements).is_ok()
+    };
+    let first = typed(&mut s1.iter());
     // A loop's body is well typed here only if it does not use the loop's variable.
     let inner = few(s1.iter().flat_map(Stmt::blocks).filter(|block| !block.is_empty()));
     inner.into_iter().chain([s1]).try_for_each(|s2| {
-        let joined: Block = s1.iter().chain(s2).cloned().collect();
         s.implies(
-            first && typed(s2),
-            || typed(&joined),
-            |p| format!("`{}`", joined.iter().map(|it| p.statement(it)).collect::<Vec<_>>().join(" ")),
+            first && (std::ptr::eq(s1, s2) || typed(&mut s2.iter())),
+            || typed(&mut s1.iter().chain(s2)),
+            |p| format!("`{}`", s1.iter().chain(s2).map(|it| p.statement(it)).collect::<Vec<_>>().join(" ")),
         )
     })
 }

@@ -109,6 +109,8 @@ pub enum Place {
 pub struct Domains<'p> {
     pub problem: &'p Problem,
     pub budget: Budget,
+    /// What is left for finding ranges, which do not help every problem.
+    pub for_ranges: Budget,
     /// Numbers that are known to suit some unknowns, in order of unknown.
     pub hints: Vec<(usize, Number)>,
     domains: Vec<Domain>,
@@ -125,6 +127,7 @@ impl<'p> Domains<'p> {
         Self {
             problem,
             budget: Budget::FULL,
+            for_ranges: Budget::SHORT_CUT,
             hints: Vec::new(),
             domains: domains.collect(),
             trail: Vec::with_capacity(16),

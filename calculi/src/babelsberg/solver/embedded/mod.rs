@@ -4,6 +4,7 @@
 //! optimises each. Where it cannot decide, it says so.
 
 mod domain;
+mod intervals;
 mod knapsack;
 mod linear;
 mod optimise;
@@ -70,6 +71,8 @@ struct Budget(usize);
 impl Budget {
     /// A second or two.
     const FULL: Self = Self(50_000_000);
+    /// For a short cut. Once it is spent, the search goes on without.
+    const SHORT_CUT: Self = Self(5_000_000);
 
     #[inline]
     fn spend(&mut self, work: usize) -> Result<(), Undecided> {

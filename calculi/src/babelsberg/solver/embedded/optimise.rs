@@ -118,6 +118,8 @@ struct Branch {
     /// The cost of what it has given up.
     cost: Cost,
     fates: Vec<Fate>,
+    /// Whether it has given up what its kept conjuncts rule out.
+    probed: bool,
 }
 
 struct Search<'a, 'p> {
@@ -139,12 +141,15 @@ impl Search<'_, '_> {
     /// Visits every branch that could be optimal, cheapest first.
     fn run(&mut self) -> Result<(), Undecided> {
         let fates = vec![Fate::Open; self.part.soft.len()];
-        let root = Branch { floor: Reverse(Cost::ZERO), age: 0, cost: Cost::ZERO, fates };
+        let root = Branch { floor: Reverse(Cost::ZERO), age: 0, cost: Cost::ZERO, fates, probed: false };
         let (mut branches, mut age) = (BinaryHeap::from([root]), 0);
         while let Some(mut branch) = branches.pop() {
             let settled = self.best.into_iter().chain(self.undecided.map(|(cost, _)| cost)).min();
             if settled.is_some_and(|cost| branch.floor.0 > cost) || self.ties.len() > self.most {
                 break;
+            }
+            if !branch.probed && self.conflicts.len() > FEW && !self.probe(&mut branch) {
+                continue;
             }
             match self.bound(&branch)? {
                 None => {}
@@ -159,11 +164,27 @@ impl Search<'_, '_> {
                     (fates[soft], branch.fates[soft]) = (Fate::Dropped, Fate::Kept);
                     (age, branch.age) = (age + 2, age + 1);
                     let cost = branch.cost + self.part.soft[soft].cost;
-                    branches.extend([Branch { floor: branch.floor, age, cost, fates }, branch]);
+                    let probed = std::mem::take(&mut branch.probed);
+                    branches.extend([Branch { floor: branch.floor, age, cost, fates, probed }, branch]);
                 }
             }
         }
         Ok(())
+    }
+
+    /// Gives up what the branch's kept conjuncts rule out, and says whether it may have a solution.
+    fn probe(&mut self, branch: &mut Branch) -> bool {
+        branch.probed = true;
+        let budget = &mut self.domains.for_ranges;
+        let Some(relaxation) = self.relaxation.as_ref().filter(|_| budget.spend(1).is_ok()) else {
+            return true;
+        };
+        let lost = relaxation.ruled_out(&branch.fates, budget);
+        for &soft in lost.iter().flatten() {
+            branch.fates[soft] = Fate::Dropped;
+            branch.cost = branch.cost + self.part.soft[soft].cost;
+        }
+        lost != Err(Halt::Refuted)
     }
 
     /// The least that a branch can cost, from disjoint conflicts that it has not resolved, and the

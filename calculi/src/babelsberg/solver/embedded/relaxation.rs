@@ -4,7 +4,8 @@
 //! members, and says how far each could help.
 
 use super::domain::{Domain, Domains};
-use super::knapsack::{Conflict, Member};
+use super::intervals::Intervals;
+use super::knapsack::{Conflict, Fate, Member};
 use super::linear::{Comparison, Form, Relation};
 use super::optimise::{Part, Soft, Wish};
 use super::propagate::{Goal, Need};
@@ -14,6 +15,8 @@ use crate::babelsberg::solver::{Slot, Undecided};
 use crate::babelsberg::{Number, Value};
 
 pub struct Relaxation {
+    /// Each comparison, with the soft conjunct that asks for it if it is not required.
+    all: Vec<(Option<usize>, Comparison)>,
     tableau: Tableau,
     /// For each variable of the tableau, its bounds, each with the soft conjunct that asks for it if it is not required.
     bounds: Vec<Vec<(Option<usize>, Bound)>>,
@@ -42,7 +45,19 @@ impl Relaxation {
                 bounds[bound.variable].push((*soft, bound));
             }
         }
-        Ok(Self { tableau, bounds })
+        Ok(Self { all, tableau, bounds })
+    }
+
+    /// Some open conjuncts that cannot hold beside the required and the kept ones. It is refuted only if
+    /// those have no solution.
+    pub fn ruled_out(&self, fates: &[Fate], budget: &mut Budget) -> Result<Vec<usize>, Halt> {
+        let asked = self.all.iter().filter(|(soft, _)| soft.is_none_or(|soft| fates[soft] == Fate::Kept));
+        let intervals = Intervals::under(&asked.map(|(_, it)| it).collect::<Vec<_>>(), budget)?;
+        budget.spend(self.all.len())?;
+        let excluded = |(soft, comparison): &(Option<usize>, Comparison)| {
+            soft.filter(|&soft| fates[soft] == Fate::Open && intervals.exclude(comparison))
+        };
+        Ok(self.all.iter().filter_map(excluded).collect())
     }
 
     /// A conflict among the required conjuncts and the soft ones that are `kept`, if the linear ones have any.

@@ -58,8 +58,18 @@ impl Delta {
         Self(number, Number::ZERO)
     }
 
+    /// `number`, moved by so many δ.
+    pub fn near(number: Number, steps: i64) -> Self {
+        Self(number, Number::integer(steps))
+    }
+
+    /// About what it costs to compute with it.
+    pub fn weight(&self) -> usize {
+        1 + ((self.0.bits() + self.1.bits()) / 64).pow(2)
+    }
+
     /// `self + factor * other`
-    fn plus(&self, factor: &Number, other: &Self) -> Self {
+    pub fn plus(&self, factor: &Number, other: &Self) -> Self {
         let part = |own: &Number, other: &Number| {
             if other.is_zero() { own.clone() } else { own + &(factor * other) }
         };
@@ -90,7 +100,7 @@ pub struct Bound {
 impl Bound {
     fn new(variable: usize, is_upper: bool, edge: &Number, strict: bool) -> Self {
         let inward = i64::from(strict) * if is_upper { -1 } else { 1 };
-        Self { variable, is_upper, edge: Delta(edge.clone(), Number::integer(inward)) }
+        Self { variable, is_upper, edge: Delta::near(edge.clone(), inward) }
     }
 
     /// How much further it lets the variable go than `other`, which faces the same way.
