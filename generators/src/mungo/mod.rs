@@ -6,6 +6,7 @@ mod purge;
 mod rewrite;
 mod shrink;
 mod states;
+mod sweep;
 mod typed;
 
 use arbitrary::Unstructured;

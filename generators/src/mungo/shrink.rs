@@ -8,6 +8,7 @@ use soundstep_calculi::mungo::syntax::*;
 
 use super::purge::{Purge, Target};
 use super::rewrite::{self, blocks, subusages, with_block, with_class, with_subusage};
+use super::sweep::{with_one_class, without_unused};
 
 /// How many removals, or methods, are tried in pairs.
 const MOST_PAIRED: usize = 80;
@@ -37,7 +38,17 @@ pub(super) fn candidates(program: &Program) -> impl Iterator<Item = Program> {
     let pairs = purged(program)
         .take(MOST_PAIRED)
         .flat_map(|once| purged(&once).take(MOST_PAIRED).collect::<Vec<_>>());
-    simple.chain(stretches(program)).chain(merges(program)).chain(pairs)
+    let swept = purged(program).filter_map(|it| without_unused(&it));
+    simple.chain(swept).chain(stretches(program)).chain(merges(program)).chain(twins(program)).chain(pairs)
+}
+
+/// The program with one class in the place of two that have as many methods.
+fn twins(program: &Program) -> impl Iterator<Item = Program> {
+    let classes = || program.classes.iter().take(MOST_PAIRED);
+    let pairs = classes().flat_map(move |from| classes().map(move |into| (from, into)));
+    pairs
+        .filter(|(from, into)| from.name != into.name && from.methods.len() == into.methods.len())
+        .filter_map(|(from, into)| with_one_class(program, from.name, into.name))
 }
 
 fn purged(program: &Program) -> impl Iterator<Item = Program> {
