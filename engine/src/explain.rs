@@ -3,7 +3,7 @@
 use soundstep_notation::Term;
 use soundstep_notation::model::JudgmentId;
 
-use crate::code::{Body, Goal, Op, PremiseId, Relation, RuleId};
+use crate::code::{Body, Goal, Op, PremiseId, RuleId, Way};
 use crate::heap::{Head, Tm, Tms, deeper};
 use crate::solve::{Flow, Item, Items, Solver, Step, Truth};
 
@@ -71,16 +71,20 @@ impl Solver {
     }
 
     fn derive_all(&mut self, goals: Items, above: &mut Vec<Tm>) -> Vec<Derivation> {
+        let goals = self.judgments_among(goals).into_iter();
+        goals.filter_map(|goal| deeper(|| self.derive_one(goal, above))).collect()
+    }
+
+    /// The judgments among goals that have been proved, with those inside each `...`, `for each` and `or`.
+    pub(crate) fn judgments_among(&mut self, goals: Items) -> Vec<Tm> {
         let mut found = Vec::new();
         for item in goals {
             let mut made = Items::new();
             match self.op(item.goal) {
-                Op::Call(id) => {
-                    found.extend(deeper(|| self.derive_one(self.code.relation(*id), item.goal, above)))
-                }
+                Op::Call(_) => found.push(item.goal),
                 Op::Each(..) | Op::ForEach(..) if self.attempt(item, &mut made) == Step::Done => {
                     if self.prove(made.clone(), u32::MAX) == Truth::Holds {
-                        found.extend(self.derive_all(made, above));
+                        found.extend(self.judgments_among(made));
                     }
                 }
                 Op::Or(branches) => {
@@ -90,7 +94,7 @@ impl Solver {
                         if self.take(item, way, &mut made)
                             && self.prove(made.clone(), u32::MAX) == Truth::Holds
                         {
-                            found.extend(self.derive_all(made, above));
+                            found.extend(self.judgments_among(made));
                             break;
                         }
                         self.heap.undo(&mark);
@@ -102,27 +106,44 @@ impl Solver {
         found
     }
 
-    fn derive_one(&mut self, relation: &Relation, goal: Tm, above: &mut Vec<Tm>) -> Option<Derivation> {
+    fn derive_one(&mut self, goal: Tm, above: &mut Vec<Tm>) -> Option<Derivation> {
         let frozen = self.heap.freeze(goal, &mut Tms::new());
-        let (args, mark) = (self.heap.parts(goal), self.heap.mark());
-        let leaf = |solver: &Self, rule| {
-            Some(Derivation { statement: solver.statement(goal)?, rule, premises: Vec::new() })
+        let (rule, goals) = self.last_inference(goal, above);
+        above.push(frozen);
+        let mut premises = goals.map(|it| self.derive_all(it.0, above)).unwrap_or_default();
+        above.pop();
+        let statement = self.statement(goal)?;
+        // A use of subsumption that changes nothing is left out.
+        let same = |it: &Derivation| {
+            it.statement.judgment == statement.judgment && it.statement.args == statement.args
         };
+        Some(match premises.iter().position(same) {
+            Some(at) => premises.swap_remove(at),
+            None => Derivation { statement, rule, premises },
+        })
+    }
+
+    /// The last rule in a derivation of a judgment that holds, which repeats none of the frozen goals `above`.
+    /// Its proved goals and the base of its frame come too, unless it is reflexivity or transitivity.
+    pub(crate) fn last_inference(
+        &mut self,
+        goal: Tm,
+        above: &[Tm],
+    ) -> (Option<RuleId>, Option<(Items, u32)>) {
+        let Op::Call(id) = self.op(goal) else { return (None, None) };
+        let (relation, frozen) = (self.code.relation(*id), self.heap.freeze(goal, &mut Tms::new()));
+        let (args, mark) = (self.heap.parts(goal), self.heap.mark());
         if let Some(order) =
             relation.order.filter(|it| it.reflexive && self.heap.identical(args[it.low], args[it.high]))
         {
-            return leaf(self, order.reflexivity);
+            return (order.reflexivity, None);
         }
-        above.push(frozen);
         self.refuel(self.heap.size(frozen));
-        let mut result = None;
         for way in &relation.ways {
-            let body = self.code.body(way.body);
-            self.heap.scope = self.heap.scope_of(goal, frozen);
-            if let Some(base) = self.enter(body, &args) {
-                let goals = self.items(&body.goals, base);
+            if let Some((goals, base)) = self.try_way(way, goal) {
                 let circular = |solver: &mut Self| {
-                    goals.iter().any(|it| above.contains(&solver.heap.freeze(it.goal, &mut Tms::new())))
+                    let mut premises = goals.iter().map(|it| solver.heap.freeze(it.goal, &mut Tms::new()));
+                    premises.any(|it| it == frozen || above.contains(&it))
                 };
                 let proved = self.once(|solver, then| {
                     solver.solve(goals.clone(), base, &[], &mut |solver| {
@@ -130,26 +151,20 @@ impl Solver {
                     })
                 });
                 if proved == Truth::Holds {
-                    let mut premises = self.derive_all(goals, above);
-                    result = leaf(self, way.rule);
-                    // A use of subsumption that changes nothing is left out.
-                    let same = premises.iter().position(|it| {
-                        result.as_ref().is_some_and(|whole| {
-                            whole.statement.judgment == it.statement.judgment
-                                && whole.statement.args == it.statement.args
-                        })
-                    });
-                    result = match same {
-                        Some(at) => Some(premises.swap_remove(at)),
-                        None => result.map(|it| Derivation { premises, ..it }),
-                    };
-                    break;
+                    return (way.rule, Some((goals, base)));
                 }
             }
             self.heap.undo(&mark);
         }
-        above.pop();
-        result.or_else(|| leaf(self, relation.order.and_then(|it| it.transitivity)))
+        (relation.order.and_then(|it| it.transitivity), None)
+    }
+
+    /// The goals of a rule whose conclusion fits the judgment, and the base of its frame.
+    pub(crate) fn try_way(&mut self, way: &Way, goal: Tm) -> Option<(Items, u32)> {
+        let (body, frozen) = (self.code.body(way.body), self.heap.freeze(goal, &mut Tms::new()));
+        self.heap.scope = self.heap.scope_of(goal, frozen);
+        let base = self.enter(body, &self.heap.parts(goal))?;
+        Some((self.items(&body.goals, base), base))
     }
 
     /// Why goals of the frame at `base` fail: the first premise that does, and then the deepest inside it.
@@ -161,7 +176,7 @@ impl Solver {
     }
 
     /// Runs the goals as far as they go without guessing, and keeps their first solution.
-    fn holds_so_far(&mut self, goals: Items) -> bool {
+    pub(crate) fn holds_so_far(&mut self, goals: Items) -> bool {
         self.refuel(0);
         self.once(|solver, then| solver.run(goals, &mut |solver, _| then(solver))) != Truth::Fails
     }
@@ -211,21 +226,29 @@ impl Solver {
             values: self.values_in(base, metas),
             subject,
         }];
-        let mut own: Items = items.iter().copied().filter(|it| it.premise == premise).collect();
+        if let Some(item) =
+            self.first_to_fail(items.iter().copied().filter(|it| it.premise == premise).collect())
+        {
+            failures.extend(deeper(|| self.closest(item, above)).into_iter().next().unwrap_or_default());
+        }
+        Attempt { progress, failures }
+    }
+
+    /// Runs the goals of one premise in turn, and each instance of a `...` or a `for each`, until one fails.
+    pub(crate) fn first_to_fail(&mut self, mut goals: Items) -> Option<Item> {
         let mut at = 0;
-        while let Some(&item) = own.get(at) {
+        while let Some(&item) = goals.get(at) {
             at += 1;
             let mut made = Items::new();
             if matches!(self.op(item.goal), Op::Each(..) | Op::ForEach(..))
                 && self.attempt(item, &mut made) == Step::Done
             {
-                own.insert_from_slice(at, &made);
+                goals.insert_from_slice(at, &made);
             } else if !self.holds_so_far(Items::from_slice(&[item])) {
-                failures.extend(deeper(|| self.closest(item, above)).into_iter().next().unwrap_or_default());
-                break;
+                return Some(item);
             }
         }
-        Attempt { progress, failures }
+        None
     }
 
     /// For a judgment that fails, what stopped each rule whose conclusion fits, furthest first.

@@ -10,3 +10,4 @@ pub mod explain;
 pub mod heap;
 pub mod machine;
 pub mod solve;
+mod story;

@@ -3,12 +3,15 @@
 //! A run cannot be forked, so each branch is a new run with a given prefix of choices. Runs go in
 //! order of how many of their choices are not the first option: most bugs need only one or two.
 
+mod outline;
+
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+pub use self::outline::{Outline, Place, Stretch};
 use crate::run::{Choice, Choices, Observer, Ran};
 use crate::{Rule, Stop, Violation};
 

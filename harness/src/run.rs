@@ -8,6 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
 use crate::calculus::Setting;
+use crate::view::Whole;
 use crate::{Limit, Property, Rule, Rules, Span, Stop, View, Violation};
 
 /// How the theorems are checked along a run.
@@ -87,6 +88,9 @@ pub trait Observer {
     fn show(&mut self, _rule: Option<&'static Rule>, _view: &mut dyn FnMut() -> View) -> Result<(), Stop> {
         Ok(())
     }
+
+    /// The whole term after so many steps. It may come twice: with the last result, and with the next redex.
+    fn whole(&mut self, _steps: u64, _term: &mut dyn FnMut() -> Whole) {}
 
     /// The same configuration once it has passed its checks, with the choices made so far.
     fn reach(
@@ -382,6 +386,15 @@ impl<'a> Run<'a> {
                 observer.show(self.last, &mut view)
             }
             None => Ok(()),
+        }
+    }
+
+    /// Offers the whole term, for the account of a finding and the nodes of a graph.
+    #[inline]
+    #[doc(hidden)]
+    pub fn whole(&mut self, mut term: impl FnMut() -> Whole) {
+        if let Some(observer) = &mut self.plan.observer {
+            observer.whole(self.ran.steps, &mut term);
         }
     }
 

@@ -21,6 +21,23 @@ pub struct View {
     pub edges: Vec<Edge>,
 }
 
+/// The whole term of a configuration.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[doc(hidden)]
+pub struct Whole {
+    /// What stands before the redex or its result, that itself, and what stands after it.
+    pub text: [String; 3],
+    /// What the typing rules say of it, as a sentence.
+    pub typing: Option<String>,
+}
+
+impl Whole {
+    /// A term of which no part stands out.
+    pub fn of(text: String) -> Self {
+        Self { text: [text, String::new(), String::new()], typing: None }
+    }
+}
+
 /// One store, as rows of key and value.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

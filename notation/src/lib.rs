@@ -11,6 +11,7 @@ pub mod model;
 mod parse;
 mod print;
 mod read;
+pub mod story;
 mod term;
 pub mod walk;
 

@@ -1,11 +1,9 @@
 //! Graphviz graphs of a trace and of an exploration.
 
-use petgraph::visit::EdgeRef;
-use soundstep_harness::Catalogue;
-use soundstep_harness::explore::{Exploration, State};
 use soundstep_harness::trace::Trace;
 use soundstep_harness::view::{Line, Shape};
 
+use crate::graph::Graph;
 use crate::stepper::Ending;
 use crate::text::{count, one_line, shorten};
 
@@ -23,8 +21,9 @@ fn label<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> String {
     format!("\"{}\"", lines.into_iter().map(escaped).collect::<String>())
 }
 
-fn end_node(ending: &Ending) -> String {
-    format!("[label={}, peripheries=2{}]", label([&ending.text]), if ending.bad { ", color=red" } else { "" })
+/// What sets an end apart from other nodes.
+fn look(ending: &Ending) -> &'static str {
+    if ending.bad { ", peripheries=2, color=red" } else { ", peripheries=2" }
 }
 
 /// The steps as a chain, and beside it the drawing of the last configuration.
@@ -37,7 +36,7 @@ pub fn trace(trace: &Trace, ending: &Ending) -> String {
             gap => format!("  s{at} -> s{} [style=dotted, label={}];\n", at + 1, label([count(gap, "step")])),
         };
     }
-    dot += &format!("  s{} {};\n", trace.steps.len(), end_node(ending));
+    dot += &format!("  s{} [label={}{}];\n", trace.steps.len(), label([&ending.text]), look(ending));
     let last = trace.steps.iter().rev().find_map(|step| step.after.as_ref());
     if let Some(view) = last.map(|it| &it.view).filter(|view| !view.nodes.is_empty()) {
         dot += "  subgraph cluster_last {\n    label=\"last configuration\";\n";
@@ -59,28 +58,15 @@ pub fn trace(trace: &Trace, ending: &Ending) -> String {
     dot + "}\n"
 }
 
-/// The reduction graph. `endings` has one entry for each of the exploration's ends.
-pub fn exploration(found: &Exploration, catalogue: &Catalogue, endings: &[Ending]) -> String {
+/// The reduction graph.
+pub fn exploration(graph: &Graph) -> String {
     let mut dot = format!("digraph exploration {{\n{HEAD}");
-    for node in found.graph.node_indices() {
-        let look = match found.graph[node] {
-            State::End(end) => end_node(&endings[end]),
-            State::Running if node.index() == 0 => "[label=start]".to_owned(),
-            State::Running => "[shape=point]".to_owned(),
-        };
-        dot += &format!("  n{} {look};\n", node.index());
+    for (at, node) in graph.nodes.iter().enumerate() {
+        dot += &format!("  n{at} [label={}{}];\n", label(&node.lines), node.ending.as_ref().map_or("", look));
     }
-    for edge in found.graph.edge_references() {
-        let mut text = edge.weight().rule.map(|rule| catalogue.id(rule)).unwrap_or_default();
-        if !edge.weight().choices.is_empty() {
-            text += &format!(" {:?}", edge.weight().choices);
-        }
-        dot += &format!(
-            "  n{} -> n{} [label={}];\n",
-            edge.source().index(),
-            edge.target().index(),
-            label([text])
-        );
+    for ([from, to], text) in &graph.edges {
+        let style = text.as_ref().map_or("style=dotted".to_owned(), |it| format!("label={}", label(it)));
+        dot += &format!("  n{from} -> n{to} [{style}];\n");
     }
     dot + "}\n"
 }

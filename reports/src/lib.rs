@@ -4,12 +4,14 @@
 
 pub mod dot;
 mod drawing;
+pub mod graph;
 mod html;
 mod junit;
 mod markdown;
 mod plot;
 mod sarif;
 mod stepper;
+pub mod story;
 mod summary;
 mod templates;
 pub mod text;

@@ -4,13 +4,13 @@ use soundstep_harness::results::PropertyUse;
 
 use crate::Report;
 use crate::summary::{Found, Section};
-use crate::text::{count, grouped, name_of, one_line, shorten, visible};
+use crate::text::{code_spans, count, grouped, name_of, one_line, shorten, visible, without_header};
 
 /// GitHub refuses a comment of more than 65,536 characters.
 const MOST_BYTES: usize = 60_000;
 /// The share of that which findings may take.
 const FINDING_BYTES: usize = 30_000;
-const MOST_LINES: usize = 60;
+const MOST_LINES: usize = 100;
 const MOST_CHARS: usize = 500;
 const MOST_ITEMS: usize = 25;
 
@@ -41,6 +41,12 @@ fn code(text: &str) -> String {
     format!("{ticks}{pad}{text}{pad}{ticks}")
 }
 
+/// A sentence in which backticks enclose code.
+fn prose(text: &str) -> String {
+    let text = shorten(&one_line(text), MOST_CHARS);
+    code_spans(&text).map(|(it, is_code)| if is_code { code(it) } else { plain(it) }).collect()
+}
+
 fn block(text: &str) -> String {
     let text = visible(text);
     let mut lines: Vec<_> = text.lines().take(MOST_LINES).map(|line| shorten(line, MOST_CHARS)).collect();
@@ -62,22 +68,33 @@ fn bullets(items: impl IntoIterator<Item = String>) -> String {
 
 fn finding(found: &Found<'_>) -> String {
     let new = if found.new == Some(true) { " (new)" } else { "" };
-    let mut facts = vec![format!("Fails at step {}: {}", found.record.step, code(&found.record.detail))];
+    let detail: String = code_spans(&found.record.detail).map(|it| it.0).collect();
+    let mut facts = vec![format!("Fails at step {}: {}", found.record.step, code(&detail))];
     facts.extend(
         found
             .record
             .cause
             .premise
             .iter()
-            .map(|id| format!("Failed premise: {} {}", code(id), plain(found.premise))),
+            .map(|id| format!("Failed premise: {} {}", code(id), prose(found.premise))),
     );
     facts.extend([plain(&found.remedy), code(&found.command)]);
+    facts.splice(
+        1..1,
+        found.account.switches.iter().map(|it| format!("{}: {}", code(&it.id), prose(&it.sentence))),
+    );
+    // With no file, this text is all there is to replay.
+    let source = if found.record.file.as_os_str().is_empty() {
+        &found.record.source
+    } else {
+        without_header(&found.record.source)
+    };
     format!(
         "#### {}: {}{new}\n\n{}\n{}",
         plain(found.calculus),
         plain(&found.title),
         bullets(facts),
-        block(&found.record.source)
+        block(source)
     )
 }
 
@@ -93,9 +110,10 @@ fn overview(section: &Section<'_>) -> String {
         section.findings.len().to_string(),
         share(section.properties.len() - section.untested().count(), section.properties.len()),
         share(section.rule_uses.iter().filter(|it| it.held > 0).count(), section.rule_uses.len()),
-        section.mutants.as_ref().map_or("not run".to_owned(), |it| {
-            share(it.killed as usize, (it.killed + it.survived + it.untried) as usize)
-        }),
+        section
+            .mutants
+            .as_ref()
+            .map_or("not run".to_owned(), |it| share(it.killed as usize, (it.killed + it.survived) as usize)),
     ];
     format!("| {} |\n", cells.join(" | "))
 }
@@ -126,11 +144,11 @@ fn details(section: &Section<'_>) -> String {
         text += &format!(
             "\nLimits of the search ({}):\n\n{}",
             search.name,
-            bullets(search.limits.iter().map(|it| plain(it)))
+            bullets(search.limits.iter().map(|it| prose(it)))
         );
     }
     if !section.caveats.is_empty() {
-        text += &format!("\nLeft out:\n\n{}", bullets(section.caveats.iter().map(|it| plain(it))));
+        text += &format!("\nLeft out:\n\n{}", bullets(section.caveats.iter().map(|it| prose(it))));
     }
     text + "\n</details>\n"
 }
@@ -139,7 +157,12 @@ impl Report<'_> {
     /// GitHub's Markdown. What does not fit is left to the HTML, and the text says so.
     pub fn markdown(&self) -> String {
         let mut parts = vec![format!("## Soundstep: {}\n", plain(&self.verdict.headline))];
-        parts.push(bullets(self.notes().map(plain)));
+        parts.push(bullets(self.broken().iter().map(|it| {
+            let calculus = it.calculus.map(|it| format!("{}: ", plain(it))).unwrap_or_default();
+            let findings = count(it.findings.len() as u64, "counterexample");
+            format!("{calculus}**{}** has {findings}. {}", plain(it.property), prose(it.claim))
+        })));
+        parts.push(bullets(self.notes().map(prose)));
         if let Some(changes) = &self.changes {
             parts.push(format!("### New since {}\n", code(&changes.baseline)));
             parts.push(match &changes.notes[..] {
@@ -154,14 +177,24 @@ impl Report<'_> {
             parts.push(self.sections.iter().map(overview).fold(head.to_owned(), |table, row| table + &row));
         }
         let (mut room, mut left_out) = (FINDING_BYTES, 0);
-        for text in self.findings().into_iter().map(finding) {
+        let mut listed = Vec::new();
+        for found in self.findings() {
+            let text = finding(found);
             match room.checked_sub(text.len()) {
                 Some(rest) => {
                     room = rest;
-                    parts.push(text);
+                    listed.push((found, text));
                 }
                 None => left_out += 1,
             }
+        }
+        // Stories take only the room that the findings themselves leave.
+        for (found, text) in listed {
+            let story = found.account.story.as_ref().map(|_| block(&found.account.text()));
+            let story = story
+                .map(|it| format!("<details><summary>\n\nWhy it fails\n\n</summary>\n\n{it}\n</details>\n"));
+            let story = story.filter(|it| it.len() <= room).inspect(|it| room -= it.len());
+            parts.extend([text].into_iter().chain(story));
         }
         if left_out > 0 {
             parts.push(format!(

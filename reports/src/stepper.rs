@@ -37,8 +37,15 @@ struct Frame<'a> {
 /// The configurations around a step. Steps in a row that change nothing share one.
 #[derive(Serialize)]
 struct Scene<'a> {
-    drawings: Option<[Drawing; 2]>,
+    drawings: Vec<Drawing>,
     after: &'a Snapshot,
+}
+
+/// Whether `word` stands in the text, and not only as a part of a longer one.
+fn mentions(text: &str, word: &str) -> bool {
+    let apart = |c: Option<char>| !c.is_some_and(char::is_alphanumeric);
+    text.match_indices(word)
+        .any(|(at, _)| apart(text[..at].chars().next_back()) && apart(text[at + word.len()..].chars().next()))
 }
 
 impl<'a> Stepper<'a> {
@@ -46,14 +53,18 @@ impl<'a> Stepper<'a> {
     pub fn of(trace: &'a Trace, ending: Ending) -> Option<Self> {
         static EMPTY: std::sync::LazyLock<Snapshot> = std::sync::LazyLock::new(Snapshot::default);
         let (mut steps, mut scenes) = (Vec::<Frame<'_>>::new(), Vec::new());
-        for step in &trace.steps {
+        for (at, step) in trace.steps.iter().enumerate() {
+            let bad = ending.bad && at + 1 == trace.steps.len();
             let last = steps.last().map(|it| it.views);
             let before = step.before.as_ref().or(last.map(|[_, after]| after));
             let after = step.after.as_ref().or(before).unwrap_or(&EMPTY);
             let views = [before.unwrap_or(after), after];
-            if last != Some(views) {
+            if last != Some(views) || bad {
                 let [old, new]: [&View; 2] = views.map(|it| &it.view);
-                scenes.push(Scene { drawings: drawing::pair(old, new), after });
+                scenes.push(Scene {
+                    drawings: drawing::around(old, new, &|id| bad && mentions(&ending.text, id)),
+                    after,
+                });
             }
             let step = Step { before: None, after: None, ..step.clone() };
             steps.push(Frame { step, scene: scenes.len() - 1, views });

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use soundstep_harness::header::Header;
 pub use soundstep_harness::words::{count, date, duration, grouped, list};
 
 /// Whether a terminal, an XML parser or a browser would obey or refuse the character, and not show it.
@@ -36,6 +37,17 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
         return text.to_owned();
     }
     text.chars().take(most.saturating_sub(1)).chain(['…']).collect()
+}
+
+/// The pieces of a sentence, each with whether backticks enclose it. If they do not pair up, it is one piece.
+pub(crate) fn code_spans(text: &str) -> impl Iterator<Item = (&str, bool)> {
+    let paired = text.matches('`').count().is_multiple_of(2) && !text.contains("``");
+    text.split(move |c| paired && c == '`').zip([false, true].into_iter().cycle())
+}
+
+/// A finding's program, without the header that is there for `replay`.
+pub(crate) fn without_header(source: &str) -> &str {
+    if matches!(Header::read(source), Ok(Some(_))) { Header::body(source) } else { source }
 }
 
 /// The name that a variant has in JSON.

@@ -9,8 +9,10 @@ use soundstep_harness::run::{Choices, Plan, Ran};
 use soundstep_harness::shrink::has_parser;
 use soundstep_harness::trial::{self, Conditions, Failure};
 use soundstep_harness::{Checks, Stop};
-use soundstep_reports::dot;
+use soundstep_reports::graph::Graph;
 use soundstep_reports::text::{count, one_line, visible};
+use soundstep_reports::trace::Heading;
+use soundstep_reports::{Ending, dot};
 
 use super::input::{Input, RulesFrom, RunFlags, extend};
 use super::trace::ending;
@@ -25,6 +27,7 @@ enum Format {
     Text,
     Json,
     Dot,
+    Html,
 }
 
 /// Follow every choice that the rules leave open, within a bound
@@ -60,7 +63,7 @@ pub struct Args {
     /// Save each violation as a finding in DIR/findings
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Text, one JSON object, or the reduction graph for Graphviz
+    /// Text, one JSON object, or the reduction graph for Graphviz or as a page
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -91,10 +94,24 @@ impl Args {
         match self.format {
             Format::Text => print(&input, &found, &findings),
             Format::Json => output::json(&object(&input, &found, &findings))?,
-            Format::Dot => {
+            Format::Dot | Format::Html => {
                 let catalogue = input.subject.catalogue();
                 let endings: Vec<_> = found.ends.iter().map(|end| ending(&end.ran, catalogue)).collect();
-                output::write(dot::exploration(&found, catalogue, &endings));
+                let outline = found.outline(|choices, observer| {
+                    let _ = input.run(
+                        Plan { choices, observer: Some(observer), ..input.conditions.plan() },
+                        self.untyped,
+                    );
+                });
+                let graph = Graph::new(&outline, catalogue, &endings);
+                let (file, rules, source) = (&input.name, &input.names.to_string(), &input.entry.text);
+                let heading = Heading { file, calculus: input.subject.info().name, rules, source };
+                let all = Ending { bad: found.violations().next().is_some(), text: verdict(&input, &found) };
+                output::write(if self.format == Format::Dot {
+                    dot::exploration(&graph)
+                } else {
+                    graph.html(&all, &heading)?
+                });
                 note!("{}", verdict(&input, &found));
             }
         }

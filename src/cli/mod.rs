@@ -3,6 +3,7 @@
 #[macro_use]
 mod output;
 
+mod account;
 mod check;
 mod completions;
 mod context;

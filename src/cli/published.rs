@@ -7,7 +7,7 @@ use soundstep_harness::results::{Results, disk, write_atomically};
 use soundstep_reports::Baseline;
 use soundstep_reports::text::one_line;
 
-use super::report::{Format, render};
+use super::report::{Format, render, report};
 use super::{Context, Error};
 
 /// The places of a report in `folder`: the usual one, and one for when the user has a file there.
@@ -64,7 +64,7 @@ pub fn write(
 ) -> Result<PathBuf, Error> {
     // If a write fails, no format may be left with an older verdict than the others.
     withdraw(folder);
-    let mut page = PathBuf::new();
+    let (mut page, report) = (PathBuf::new(), report(context, folder, results, baseline, true));
     for &format in Format::value_variants() {
         let [usual, other] = places(folder, format);
         let Some(place) = [&usual, &other].into_iter().find(|it| !disk::occupied(it) || ours(it, format))
@@ -75,7 +75,7 @@ pub fn write(
                 other.display()
             )));
         };
-        write_atomically(place, render(context, results, baseline, format)?.as_bytes())?;
+        write_atomically(place, render(context, &report, results, baseline, format)?.as_bytes())?;
         if *place != usual {
             let [usual, other] = [&usual, &other].map(|it| one_line(&it.to_string_lossy()));
             note!("note: {usual} is your own file, so that report is {other}");

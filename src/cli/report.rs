@@ -3,16 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use soundstep_harness::corpus::Entry;
 use soundstep_harness::guard;
-use soundstep_harness::header::Expected;
 use soundstep_harness::results::{Finding, FolderError, Results};
-use soundstep_harness::run::{Plan, Run};
 use soundstep_harness::trace::{Extent, Trace};
 use soundstep_harness::verdict::Verdict;
+use soundstep_reports::story::Account;
 use soundstep_reports::{Baseline, Ending, Report};
 
-use super::{Context, Error, Exit, locate, output, published, trace};
+use super::account::{Accountant, Recorded};
+use super::{Context, Error, Exit, output, published, trace};
 
 /// How much of a finding's run its stepper holds.
 const STEPPER: Extent = Extent { steps: 100, snapshots: true };
@@ -54,7 +53,9 @@ impl Args {
             let page = published::write(context, &self.folder, &results, baseline.as_ref())?;
             published::point_at(&self.folder, &page);
         } else {
-            output::write(render(context, &results, baseline.as_ref(), self.format)?);
+            let told = matches!(self.format, Format::Html | Format::Markdown);
+            let report = report(context, &self.folder, &results, baseline.as_ref(), told);
+            output::write(render(context, &report, &results, baseline.as_ref(), self.format)?);
         }
         Ok(Exit::Fine)
     }
@@ -66,17 +67,46 @@ pub fn baseline(path: Option<&Path>) -> Result<Option<Baseline>, FolderError> {
         .transpose()
 }
 
+/// The report of `results`, which were read from `folder`. Only a `told` one has stories and typeset rules.
+pub fn report<'r>(
+    context: &Context,
+    folder: &Path,
+    results: &'r Results,
+    baseline: Option<&Baseline>,
+    told: bool,
+) -> Report<'r> {
+    let (mut report, accountant) = (Report::new(results, baseline), Accountant::new(context));
+    if told {
+        report.explain(|calculus, finding, rules| {
+            guarded(|| accountant.of_finding(calculus, finding, rules)).unwrap_or_else(|why| Account {
+                remark: Some(format!("There is no story: {why}")),
+                ..Account::default()
+            })
+        });
+        report.typeset(|calculus, rules| {
+            let mut tasks =
+                results.agenda.iter().flat_map(|it| &it.tasks).filter(|it| it.calculus == calculus);
+            let recorded = tasks.find_map(|it| it.definition.as_ref())?;
+            let loaded = context.as_recorded(recorded, folder).ok().filter(|it| it.is(recorded))?;
+            guarded(|| accountant.sheet(loaded, rules)).ok()
+        });
+    }
+    report
+}
+
+/// What goes wrong in running a finding again must not lose the report.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
+    guard::catch(work).unwrap_or_else(|panic| Err(panic.into())).map_err(|error| error.to_string())
+}
+
 pub fn render(
     context: &Context,
+    report: &Report<'_>,
     results: &Results,
     baseline: Option<&Baseline>,
     format: Format,
 ) -> Result<String, Error> {
-    let report = Report::new(results, baseline);
-    let tracer = |calculus: &str, finding: &Finding| {
-        let steps = guard::catch(|| steps(context, calculus, finding));
-        steps.unwrap_or_else(|panic| Err(panic.into())).map_err(|error| error.to_string())
-    };
+    let tracer = |calculus: &str, finding: &Finding| guarded(|| steps(context, calculus, finding));
     Ok(match format {
         Format::Html => report.html(&tracer)?,
         Format::Markdown => report.markdown(),
@@ -108,27 +138,8 @@ fn json(results: &Results, baseline: Option<&Baseline>) -> Result<String, Error>
 
 /// Runs a finding again for its stepper.
 fn steps(context: &Context, calculus: &str, finding: &Finding) -> Result<(Trace, Ending), Error> {
-    let entry = Entry::new(finding.source.clone())?;
-    let header = entry.header.as_ref().ok_or_else(|| Error::new("the finding has no header"))?;
-    // A report is about the rules as they were, whatever has become of their file.
-    let subject = match &header.definition {
-        Some(recorded) => &context.as_recorded(recorded, locate::folder_of(&finding.file))?.subject,
-        None => context.subject(Some(calculus))?,
-    };
-    let (catalogue, engine) = (subject.catalogue(), subject.engine());
-    let rules = subject.rules(&header.rules.resolve(catalogue)?);
-    engine.ready(&Run::new(&rules, header.conditions.plan())).map_err(Error::new)?;
-    // A program that another build found may now run for ever.
-    let fuel = header.conditions.fuel.min(finding.step.saturating_add(1_000));
-    let recorded = entry.program(subject)?.and_then(|program| {
-        Trace::record(catalogue, STEPPER, |observer| {
-            engine.run(&program, &rules, Plan { fuel, observer: Some(observer), ..header.conditions.plan() })
-        })
-    });
-    let (trace, ran) =
-        recorded.map_err(|it| Error::new(format!("this build rejects it: {}", it.message(catalogue))))?;
-    match Expected::of(&ran, catalogue) {
-        result if header.expected.admits(&result) => Ok((trace, trace::ending(&ran, catalogue))),
-        result => Err(Error::new(format!("in this build its result is {result}"))),
-    }
+    let recorded = Recorded::of(context, calculus, finding)?;
+    let catalogue = recorded.subject.catalogue();
+    let (trace, ran) = Trace::record(catalogue, STEPPER, |observer| recorded.run(observer))?;
+    Ok((trace, trace::ending(&ran, catalogue)))
 }

@@ -136,7 +136,7 @@ pub fn counts(hunt: &Hunt) -> String {
         ("discards", shares(hunt.discards.iter().map(|(it, &count)| (&**it, count)), hunt.cases)),
         ("outcomes", shares(hunt.outcomes.iter().map(|(it, &count)| (it.name(), count)), runs)),
         ("undecided", shares(hunt.undecided.iter().map(|(it, &count)| (&**it, count)), runs)),
-        ("rules", reached(hunt.rule_uses.iter().map(|it| (&it.id, it.held)), "applied", "never")),
+        ("rules", reached(hunt.rules_with_findings().iter().map(|it| (&it.id, it.held)), "applied", "never")),
         (
             "properties",
             reached(

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use serde_json::{Map, Value as Json, json};
-use soundstep_harness::view::{Line, Shape};
+use soundstep_harness::view::{Line, Shape, Whole};
 use soundstep_harness::{Limit, View};
 
 use super::syntax::{Form, Label, Statement};
@@ -13,6 +13,9 @@ use super::{Machine, Named, Number, Phase, Reference, Solved, Value};
 const DEEPEST_OBJECT: usize = 100;
 /// Sharing can double the expansion at each level, so it stops after this many fields.
 const MOST_FIELDS: usize = 200_000;
+/// The most statements, variables or fields, and the most levels of a type, that a whole term shows.
+const MOST_SHOWN: usize = 12;
+const DEEPEST_TYPE: usize = 3;
 
 impl Machine<'_> {
     /// The stores and a picture of the heap, after `statement` has made these solves.
@@ -40,6 +43,50 @@ impl Machine<'_> {
             draw(&mut view, &object.to_string(), Shape::Record, self.memory.fields(object).map(named));
         }
         view
+    }
+
+    /// The statements that are left, after `current` if one is being run, and the type of each variable.
+    pub fn whole(&self, current: Option<&Statement>) -> Whole {
+        let show = |it: &Statement| Named(self.names, it).to_string();
+        let rest: Vec<_> = self.control.pending().flatten().take(MOST_SHOWN).map(show).collect();
+        let more = if self.control.pending().flatten().nth(MOST_SHOWN).is_some() { ";\n…" } else { "" };
+        let gap = match (current, rest.is_empty()) {
+            (Some(_), false) => ";\n",
+            (None, true) => "skip",
+            _ => "",
+        };
+        let variables = self.memory.variables().take(MOST_SHOWN);
+        let types: Vec<_> = variables
+            .map(|(x, it)| format!("`{} : {}`", self.names.text(x.0), self.type_of(it, &[])))
+            .collect();
+        Whole {
+            text: [
+                String::new(),
+                current.map(show).unwrap_or_default(),
+                format!("{gap}{}{more}", rest.join(";\n")),
+            ],
+            typing: (!types.is_empty()).then(|| format!("The heap gives the types {}.", types.join(", "))),
+        }
+    }
+
+    /// The type of a value, down to a few levels. `inside` has the objects that it is a field of.
+    fn type_of(&self, value: &Value, inside: &[Reference]) -> String {
+        match value.reference() {
+            None => "PrimitiveType".to_owned(),
+            Some(object) if inside.contains(&object) || inside.len() == DEEPEST_TYPE => {
+                format!("the type of {object}")
+            }
+            Some(object) => {
+                let inside = [inside, &[object]].concat();
+                let field = |(label, it): (Label, _)| {
+                    format!("{}: {}", self.names.text(label.0), self.type_of(it, &inside))
+                };
+                format!(
+                    "{{{}}}",
+                    self.memory.fields(object).take(MOST_SHOWN).map(field).collect::<Vec<_>>().join(", ")
+                )
+            }
+        }
     }
 
     /// A statement without the statements inside it.

@@ -338,6 +338,20 @@ impl Hunt {
         self.properties.iter().map(with_findings).collect()
     }
 
+    /// The rules, where each that a finding names counts as applied, and its premise as having failed.
+    pub fn rules_with_findings(&self) -> Vec<RuleUse> {
+        let named = |id: &str| {
+            let causes = self.findings.iter().flat_map(|it| it.cause.rule.iter().chain(&it.cause.premise));
+            causes.filter(|it| *it == id).count() as u64
+        };
+        let mut rules = self.rule_uses.clone();
+        for rule in &mut rules {
+            rule.premises.iter_mut().for_each(|it| it.failed = it.failed.max(named(&it.id)));
+            rule.held = rule.held.max(named(&rule.id));
+        }
+        rules
+    }
+
     /// How many texts went through the parser, if that is all that it was asked to fuzz.
     pub fn texts_only(&self) -> Option<u64> {
         let texts = self.executions.get(crate::fuzz::Target::Text.name());

@@ -11,6 +11,7 @@ mod faults;
 pub(crate) mod ledger;
 mod sample;
 pub(crate) mod store;
+mod suspects;
 mod tally;
 mod worker;
 
@@ -23,6 +24,7 @@ pub use agreement::{Agreement, Disagreement, compare_checks};
 pub use campaign::{hunt, prepare};
 pub use case::Case;
 pub use sample::{Sampled, sample};
+pub use suspects::{Lineup, Suspect, Suspects};
 
 pub use store::planned_alike;
 

@@ -81,7 +81,8 @@ impl<'a> Group<'a> {
         if self.hunts.iter().any(|it| it.tested() > 0) {
             self.switches(remarks);
             self.properties(remarks);
-            let uses = || self.hunts.iter().flat_map(|it| &it.rule_uses);
+            let rules: Vec<_> = self.hunts.iter().flat_map(|it| it.rules_with_findings()).collect();
+            let uses = || rules.iter();
             let mut met: BTreeSet<_> = uses().filter(|it| it.held > 0).map(|it| &*it.id).collect();
             let unused: Vec<_> = uses().map(|it| &*it.id).filter(|id| met.insert(id)).collect();
             remarks.name(Reservation, Coverage, "rule was never applied|rules were never applied", &unused);

@@ -52,8 +52,10 @@ pub fn run_with(
     let checker = (checks != Checks::Off).then_some(Checker { rules, names: &program.names, checks });
     let mut watch = Watch::default();
     run.show(|| machine.view(None, &[]))?;
+    run.whole(|| machine.whole(None));
     run.reach(|| machine.key())?;
     while let Some(statement) = machine.control.advance(rules) {
+        run.whole(|| machine.whole(Some(statement)));
         let before = Before {
             memory: machine.memory.clone(),
             constraints: machine.stores.constraints.len(),
@@ -64,6 +66,7 @@ pub fn run_with(
         if let Ok(rule) = stepped {
             solving.run.step(rule)?;
             solving.run.show(|| machine.view(Some(statement), solving.log))?;
+            solving.run.whole(|| machine.whole(None));
         }
         if let Some(checker) = checker {
             let (doubted, rule) = (watch.update(&machine, checks), stepped.as_ref().ok().copied());

@@ -8,6 +8,7 @@ use soundstep_engine::defined::{Active, Case, Defined, Start, leak, with_solver}
 use soundstep_engine::heap::Tm;
 use soundstep_engine::machine::{Ending, Lack};
 use soundstep_engine::solve::{Reason, Solver};
+use soundstep_harness::view::Whole;
 use soundstep_harness::{Answer, Catalogue, Checks, Limit, Run, Span, Stop, Theory, Violation};
 
 /// The largest configuration, counted as a tree.
@@ -150,6 +151,7 @@ impl Runner<'_, '_> {
         loop {
             limit.allow(self.solver.heap.size(configuration) as usize)?;
             self.run.show(|| view::view(self.defined, self.solver, before, configuration))?;
+            self.run.whole(|| Whole::of(self.defined.show(self.solver, configuration)));
             if self.run.checks() == Checks::Full {
                 self.solver.forget();
             }

@@ -172,6 +172,7 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
         while machine.descend() {
             typed.as_mut().map(|typed| typed.descend(&machine)).transpose()?;
         }
+        run.whole(|| view::whole(&machine, typed.as_ref(), true));
         if machine.result().is_some() {
             break;
         }
@@ -189,6 +190,7 @@ fn execute(tables: &Tables, derivation: Option<&Derivation>, run: &mut Run<'_>) 
             run.print(value)?;
         }
         run.show(|| view::view(&machine, text.clone()))?;
+        run.whole(|| view::whole(&machine, typed.as_ref(), false));
         if let Some(typed) = &mut typed {
             transcript.note_depth(machine.context.len());
             features::note(&machine, &redex, typed.split());

@@ -8,12 +8,14 @@ use soundstep_calculi::mungo::semantics::{Frame, Location, Object, Runtime, Valu
 use soundstep_calculi::mungo::syntax::{Expr, Ref, Slot};
 use soundstep_calculi::mungo::usage::{Edge, Form, Side, State};
 use soundstep_harness::View;
-use soundstep_harness::view::{Line, Shape};
+use soundstep_harness::view::{Line, Shape, Whole};
 
 use super::configuration::Configuration;
 
 /// The most states drawn of one automaton.
 const MOST_STATES: usize = 16;
+/// The most levels of the evaluation context that are shown.
+const MOST_LAYERS: usize = 20;
 /// The most objects drawn with their automata.
 const MOST_AUTOMATA: usize = 6;
 
@@ -52,6 +54,54 @@ pub(super) fn redex(machine: &Machine<'_>) -> String {
         Layer::Left(operator, right) => value(out, hole).put(" ").put(operator.text()).put(" ").atom(right),
         Layer::Right(operator, left) => value(value(out, left).put(" ").put(operator.text()).put(" "), hole),
     })
+}
+
+/// The term from its innermost levels, with the types that it and its hole were given. If it is `ready`, the
+/// machine has descended to a redex.
+pub(super) fn whole(machine: &Machine<'_>, typed: Option<&Configuration<'_>>, ready: bool) -> Whole {
+    let (tables, mut layers) = (machine.runtime.tables, machine.context.iter().rev());
+    let mut frames = [&machine.frame].into_iter().chain(machine.callers.iter().rev());
+    let mut frame = frames.next().unwrap_or(&machine.frame);
+    let mut text =
+        [String::new(), tables.print(frame.member, |out| focus(out, &machine.focus)), String::new()];
+    for (depth, layer) in layers.by_ref().take(MOST_LAYERS).enumerate() {
+        if matches!(layer, Layer::Return(..)) {
+            frame = frames.next().unwrap_or(frame);
+        }
+        let left = tables.print(frame.member, |out| match layer {
+            Layer::Seq(_) => out,
+            Layer::Assign(field) => out.name(field.0).put(" = "),
+            Layer::Return(call, _) => out.put("return[").call(call).put("] { "),
+            Layer::If(call, _) => out.put("if[").reference(call.receiver).put("] ("),
+            Layer::Left(..) => out.put("("),
+            Layer::Right(operator, left) => value(out.put("("), left).put(" ").put(operator.text()).put(" "),
+        });
+        let right = tables.print(frame.member, |out| match layer {
+            Layer::Seq(rest) => out.put("; ").expr(rest),
+            Layer::Assign(_) => out,
+            Layer::Return(..) => out.put(" }"),
+            Layer::If(_, [yes, no]) => out.put(") ").block(yes).put(" else ").block(no),
+            Layer::Left(operator, right) => out.put(" ").put(operator.text()).put(" ").atom(right).put(")"),
+            Layer::Right(..) => out.put(")"),
+        });
+        // A value in the hole makes a redex of the level around it.
+        let [first, last] =
+            if depth == 0 && ready && matches!(machine.focus, Term::Value(_)) { [1, 1] } else { [0, 2] };
+        text[first].insert_str(0, &left);
+        text[last] += &right;
+    }
+    if layers.next().is_some() {
+        text[0].insert_str(0, "… ");
+        text[2] += " …";
+    }
+    let depth = machine.context.len()
+        - usize::from(ready && matches!(machine.focus, Term::Value(_)) && !machine.context.is_empty());
+    let types = typed.and_then(|it| Some([it.hole_type(0)?, it.hole_type(depth)?].map(|it| tables.show(it))));
+    let typing = types.map(|[all, part]| match ready {
+        true => format!("The term has type `{all}`, and the marked redex `{part}`."),
+        false => format!("The term must still have type `{all}`, and the marked part `{part}`."),
+    });
+    Whole { text, typing }
 }
 
 /// The configuration that a step from `redex` led to.

@@ -32,6 +32,7 @@ pub(super) fn run(
     loop {
         config.term.refocus();
         let finished = config.term.focus().value().is_some();
+        run.whole(|| view::whole(world, &config));
         if with_lemmas {
             lemmas::check(world, &config, finished, run)?;
         }
@@ -80,6 +81,7 @@ fn step(
     }
     if let Some(redex) = &redex {
         run.show(|| view::after(world, config, redex, step.effect))?;
+        run.whole(|| view::whole(world, config));
     }
     if let Some(monitor) = monitor {
         monitor.after(config, step.effect).map_err(|violation| violation.by(step.rule))?;

@@ -6,7 +6,10 @@ use std::fmt::{self, Write};
 use soundstep_calculi::relj::reduction::{Config, Effect, Renaming, Stores};
 use soundstep_calculi::relj::{Address, Expr, Kind, Value, Var, World};
 use soundstep_harness::View;
-use soundstep_harness::view::{Line, Shape};
+use soundstep_harness::view::{Line, Shape, Whole};
+
+/// The most frames around a redex that are shown.
+const MOST_FRAMES: usize = 20;
 
 /// What `print` writes. A search never asks for the text.
 pub(super) struct Printed<'a>(pub(super) &'a Value);
@@ -58,6 +61,21 @@ pub(super) fn after(world: World<'_>, config: &Config, redex: &Redex, effect: Ef
         _ => printer.expression(focus),
     };
     with_stores(View::new(&redex.text, result), world, &config.stores)
+}
+
+/// The term, from its innermost frames.
+pub(super) fn whole(world: World<'_>, config: &Config) -> Whole {
+    let (printer, frames) = (world.tables.printer(), config.term.frames());
+    let kept = &frames[frames.len().saturating_sub(MOST_FRAMES)..];
+    let dots = if kept.len() < frames.len() { "…" } else { "" };
+    let (mut before, mut after) = (dots.to_owned(), dots.to_owned());
+    for frame in kept {
+        let text = printer.expression(frame);
+        let (left, right) = text.split_once('•').unwrap_or((&text, ""));
+        before += left;
+        after.insert_str(0, right);
+    }
+    Whole { text: [before, printer.expression(config.term.focus()), after], typing: None }
 }
 
 fn with_stores(mut view: View, world: World<'_>, stores: &Stores) -> View {

@@ -1,5 +1,7 @@
 //! A definition's text with the role of each word and the extent of each form, for typesetting.
 
+mod terms;
+
 use std::ops::Range;
 
 use crate::Definition;
@@ -8,6 +10,9 @@ use crate::model::{FunctionId, JudgmentId, Model, Place};
 use crate::parse::lexer::{Shape, Token, continues_word, is_prime, is_word};
 use crate::parse::{ASCII, Action, FORMULA, Goal, Notation, Phrase};
 use crate::print::spacing;
+
+/// A term or formula.
+pub type Marks = Vec<Mark>;
 
 /// A piece of a term or formula.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,6 +40,8 @@ pub enum Mark {
     Form(Form, Vec<Vec<Mark>>),
     /// In a [template](Marker::template), the slot with this index.
     Slot(usize),
+    /// A part that is to stand out, such as a redex.
+    Marked(Vec<Mark>),
 }
 
 /// Something that the user gave a notation.
@@ -75,6 +82,11 @@ impl<'a> Marker<'a> {
         let rules =
             Notation::of_rules(model.grammar.clone(), model.judgments.clone(), model.functions.clone());
         Self { definition, model, rules, patterns: Notation::of_patterns(model.grammar.clone()) }
+    }
+
+    /// The definition, and its model that is marked up.
+    pub fn source(&self) -> (&'a Definition, &'a Model) {
+        (self.definition, self.model)
     }
 
     /// The parts and the slots of a form.

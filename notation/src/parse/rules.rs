@@ -94,6 +94,11 @@ impl Notation {
         self.own.has(terminal)
     }
 
+    /// Whether the terminal is the user's or a built-in one.
+    pub fn knows(&self, terminal: &str) -> bool {
+        self.vocabulary.has(terminal)
+    }
+
     pub fn tokens(&self, text: &str) -> Result<Vec<Token>, SyntaxError> {
         self.vocabulary.tokens(text, |word| self.grammar.metavariable(word).is_some())
     }

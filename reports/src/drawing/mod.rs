@@ -16,8 +16,8 @@ const CHAR_WIDTH: f64 = 7.3;
 const LINE_HEIGHT: f64 = 16.0;
 const PADDING: f64 = 8.0;
 const MOST_CHARS: usize = 36;
-/// Two drawings of this width fit side by side. A wider one is turned, if that makes it narrower.
-const COMFORTABLE_WIDTH: f64 = 500.0;
+/// A drawing of this width fits a phone. A wider one is turned, if that makes it narrower.
+const COMFORTABLE_WIDTH: f64 = 320.0;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct Drawing {
@@ -40,6 +40,8 @@ struct Boxed {
     /// An arrow points here, but the configuration has no such thing.
     missing: bool,
     changed: bool,
+    /// A violation names it.
+    offending: bool,
     /// Each line, and whether the step changed it.
     lines: Vec<(String, bool)>,
 }
@@ -47,12 +49,16 @@ struct Boxed {
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 struct Arrow {
     path: String,
-    label: String,
+    /// Its lines.
+    label: Vec<String>,
     x: i32,
     y: i32,
     dashed: bool,
     changed: bool,
 }
+
+/// Whether the box with this id is to be marked.
+type Offending<'a> = &'a dyn Fn(&str) -> bool;
 
 /// What one box says in one configuration.
 #[derive(PartialEq)]
@@ -109,7 +115,8 @@ fn turn(point: Point, turned: bool) -> Point {
 }
 
 impl<'a> Scene<'a> {
-    fn of(views: [&'a View; 2]) -> Self {
+    /// With `downward`, the layers go down the page however wide that makes it.
+    fn of(views: [&'a View; 2], downward: bool) -> Self {
         let edges = || views.iter().flat_map(|view| &view.edges);
         let nodes = views.iter().flat_map(|view| &view.nodes).map(|node| &*node.id);
         let ids = distinct(nodes.chain(edges().flat_map(|edge| [&*edge.from, &*edge.to])));
@@ -127,13 +134,19 @@ impl<'a> Scene<'a> {
             let link = |edge: &&Edge| Link {
                 from: index(&edge.from),
                 to: index(&edge.to),
-                label: turn([width(&edge.label), LINE_HEIGHT - 6.0], turned),
+                label: turn(
+                    [
+                        edge.label.lines().map(width).fold(0.0, f64::max),
+                        edge.label.lines().count().max(1) as f64 * LINE_HEIGHT - 6.0,
+                    ],
+                    turned,
+                ),
             };
             let boxes: Vec<_> = sizes.iter().map(|&size| turn(size, turned)).collect();
             Layout::of(&boxes, &edges.iter().map(link).collect::<Vec<_>>())
         };
         let (across, down) = (place(false), place(true));
-        let turned = across.size[0] > down.size[1].max(COMFORTABLE_WIDTH);
+        let turned = downward || across.size[0] > down.size[1].max(COMFORTABLE_WIDTH);
         Self { ids, contents, sizes, edges, layout: if turned { down } else { across }, turned }
     }
 
@@ -156,7 +169,7 @@ impl<'a> Scene<'a> {
         path
     }
 
-    fn draw(&self, views: [&View; 2], side: usize) -> Drawing {
+    fn draw(&self, views: [&View; 2], side: usize, offending: Offending<'_>) -> Drawing {
         let mut words = Vec::new();
         let mut boxes = Vec::new();
         for (index, both) in self.contents.iter().enumerate() {
@@ -175,6 +188,7 @@ impl<'a> Scene<'a> {
                 current,
                 missing: content.shape.is_none(),
                 changed: both[0] != both[1],
+                offending: offending(self.ids[index]),
                 lines: content.lines.iter().map(|line| (label(line), changed(line))).collect(),
             });
         }
@@ -190,7 +204,7 @@ impl<'a> Scene<'a> {
                 let (dashed, changed) = (edge.line == Line::Dashed, !views[1 - side].edges.contains(edge));
                 arrows.push(Arrow {
                     path: self.path(&route.points),
-                    label: label(&edge.label),
+                    label: edge.label.lines().map(label).collect(),
                     x,
                     y,
                     dashed,
@@ -203,11 +217,17 @@ impl<'a> Scene<'a> {
     }
 }
 
-/// The drawings before and after a step, unless there is nothing to draw.
-pub(crate) fn pair(before: &View, after: &View) -> Option<[Drawing; 2]> {
-    let views = [before, after];
-    let scene = Scene::of(views);
-    (!scene.ids.is_empty()).then(|| [0, 1].map(|side| scene.draw(views, side)))
+/// The drawings before and after a step. There is one if the step changed nothing in it, and none if it is empty.
+pub(crate) fn around(before: &View, after: &View, offending: Offending<'_>) -> Vec<Drawing> {
+    let (views, same) = ([before, after], (&before.nodes, &before.edges) == (&after.nodes, &after.edges));
+    let scene = Scene::of(views, false);
+    let sides = (usize::from(same)..2).filter(|_| !scene.ids.is_empty());
+    sides.map(|side| scene.draw(views, side, &|id| side == 1 && offending(id))).collect()
+}
+
+/// One graph, which runs down the page.
+pub(crate) fn downward(view: &View, offending: Offending<'_>) -> Drawing {
+    Scene::of([view; 2], true).draw([view; 2], 1, offending)
 }
 
 #[cfg(test)]
@@ -221,12 +241,14 @@ mod tests {
         let mut after = View::default();
         after.node("a", Shape::Record, vec!["a".into(), "n = 2".into()]);
         after.edge("a", "b", "next", Line::Solid);
-        let [old, new] = pair(&before, &after).unwrap();
+        let [old, new] = <[Drawing; 2]>::try_from(around(&before, &after, &|_| false)).unwrap();
         assert_eq!((old.boxes[0].x, old.boxes[0].y), (new.boxes[0].x, new.boxes[0].y));
         assert_eq!(new.boxes[0].lines, [("a".to_owned(), false), ("n = 2".to_owned(), true)]);
         assert_eq!((old.boxes.len(), old.arrows.len()), (1, 0));
         assert!(new.boxes[1].missing && new.arrows[0].changed);
         assert_eq!(new.description, "a, n = 2; b, (missing); next from a to b");
-        assert!(pair(&View::default(), &View::default()).is_none());
+        assert!(around(&View::default(), &View::default(), &|_| false).is_empty());
+        let [once] = <[Drawing; 1]>::try_from(around(&after, &after, &|id| id == "a")).unwrap();
+        assert_eq!((once.boxes[0].offending, once.boxes[1].offending), (true, false));
     }
 }

@@ -1,18 +1,25 @@
 //! What a result folder says, worked out once for every format.
 
+mod broken;
 mod changes;
 mod limits;
 mod section;
 mod verdict;
 
+use std::rc::Rc;
+
 use serde::Serialize;
-use soundstep_harness::results::{Finding, ReplayRow, Results, Skipped, Verdict as Replayed, Work};
+use soundstep_harness::results::{
+    Finding, ReplayRow, Results, RuleNames, Skipped, Verdict as Replayed, Work,
+};
 use soundstep_harness::verdict::Verdict;
 
 pub(crate) use self::changes::Changes;
 pub(crate) use self::section::{Found, Section};
 pub(crate) use self::verdict::{Banner, Tone};
+use crate::story::Account;
 use crate::text::date;
+use crate::typeset::Sheet;
 
 /// Earlier results to compare with.
 #[derive(Debug, Clone, PartialEq)]
@@ -121,6 +128,18 @@ impl<'a> Report<'a> {
         }
     }
 
+    /// Gives each finding its account, from its calculus, its record and the rules that were searched.
+    pub fn explain(&mut self, account: impl Fn(&str, &Finding, &RuleNames) -> Account) {
+        for Section { findings, names, .. } in &mut self.sections {
+            findings.iter_mut().for_each(|it| it.account = account(it.calculus, it.record, names));
+        }
+    }
+
+    /// Gives each calculus that has a definition its typeset rules.
+    pub fn typeset(&mut self, sheet: impl Fn(&str, &RuleNames) -> Option<Rc<Sheet>>) {
+        self.sections.iter_mut().for_each(|it| it.sheet = sheet(it.calculus, &it.names));
+    }
+
     /// The verdict, in one line.
     pub fn headline(&self) -> &str {
         &self.verdict.headline
@@ -131,7 +150,7 @@ impl<'a> Report<'a> {
         self.verdict.notes.iter().map(|note| &*note.text)
     }
 
-    /// One finding for each bug, the new ones first.
+    /// One finding for each bug: the new ones first, and theorems before lemmas.
     pub fn counterexamples(&self) -> Vec<&'a Finding> {
         self.findings().into_iter().map(|found| found.record).collect()
     }
@@ -139,7 +158,7 @@ impl<'a> Report<'a> {
     /// The same, with their words.
     pub(crate) fn findings(&self) -> Vec<&Found<'a>> {
         let mut all: Vec<_> = self.sections.iter().flat_map(|section| &section.findings).collect();
-        all.sort_by_key(|found| found.new != Some(true));
+        all.sort_by_key(|found| (found.new != Some(true), found.lemma));
         all
     }
 }

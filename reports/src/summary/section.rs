@@ -1,12 +1,17 @@
 //! All that is known of one calculus under one rule set: its hunt, its fuzzing and its mutants.
 
+use std::rc::Rc;
+
 use serde::Serialize;
 use soundstep_harness::results::{
     Fault, FeatureUse, Finding, Hunt, MutantRow, Mutants, PropertyUse, RuleNames, RuleUse,
 };
+use soundstep_harness::rules::PropertyKind;
 
 use super::limits::Search;
+use crate::story::Account;
 use crate::text::{date, shell_word};
+use crate::typeset::Sheet;
 
 #[derive(Default, Serialize)]
 pub(crate) struct Section<'a> {
@@ -14,6 +19,11 @@ pub(crate) struct Section<'a> {
     /// The calculus, with its rules if the folder has it under several.
     pub name: String,
     pub rules: String,
+    #[serde(skip)]
+    pub names: RuleNames,
+    /// Its rules, if it has a definition.
+    #[serde(skip)]
+    pub sheet: Option<Rc<Sheet>>,
     pub paper: &'a str,
     pub caveats: &'a [String],
     pub searches: Vec<Search<'a>>,
@@ -52,6 +62,10 @@ pub(crate) struct Found<'a> {
     pub new: Option<bool>,
     /// If an earlier run found it, when.
     pub date: Option<String>,
+    /// Whether what it breaks is only a lemma.
+    pub lemma: bool,
+    #[serde(skip)]
+    pub account: Account,
 }
 
 impl<'a> Found<'a> {
@@ -84,6 +98,8 @@ impl<'a> Found<'a> {
             hits: record.hits,
             new: None,
             date: None,
+            lemma: claim.is_some_and(|it| it.kind == PropertyKind::Lemma),
+            account: Account::default(),
         }
     }
 }
@@ -170,11 +186,11 @@ impl<'a> Section<'a> {
             calculus: &'a str,
             rules: &RuleNames,
         ) -> &'s mut Section<'a> {
-            let rules = rules.to_string();
+            let (names, rules) = (rules.clone(), rules.to_string());
             let at =
                 all.iter().position(|it| it.calculus == calculus && it.rules == rules).unwrap_or(all.len());
             if at == all.len() {
-                all.push(Section { calculus, rules, ..Section::default() });
+                all.push(Section { calculus, rules, names, ..Section::default() });
             }
             &mut all[at]
         }
@@ -223,7 +239,7 @@ impl<'a> Section<'a> {
             );
         };
         join(&mut self.properties, &hunt.properties_with_findings(), |it| &it.id, PropertyUse::add);
-        join(&mut self.rule_uses, &hunt.rule_uses, |it| &it.id, add_rule);
+        join(&mut self.rule_uses, &hunt.rules_with_findings(), |it| &it.id, add_rule);
         join(&mut self.features, &hunt.features, |it| &it.id, |it, more| add(&mut it.cases, more.cases));
     }
 

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use soundstep_notation::marks::{Form, Mark};
 
 use super::names::{Names, describe};
+use super::plain::without_empty;
 use super::symbols::{lowered, math, pretty, text};
 use super::{Marks, Rule, Sheet};
 
-const PACKAGES: &str = "\\usepackage{amsmath,amssymb,stmaryrd,graphicx,mathpartir}";
+const PACKAGES: &str = "\\usepackage{amsmath,amssymb,stmaryrd,graphicx,xcolor,mathpartir}";
 const STYLE: &str = include_str!("../../templates/typeset.tex");
 /// TeX gives a macro no more arguments. A form with more slots is written out where it is used.
 const MOST_ARGUMENTS: usize = 9;
@@ -24,8 +25,8 @@ pub enum Extent {
     Document,
 }
 
-struct Writer<'a> {
-    sheet: &'a Sheet,
+pub(crate) struct Writer<'a> {
+    pub sheet: &'a Sheet,
     names: Names,
     forms: BTreeMap<Form, String>,
     out: String,
@@ -34,9 +35,7 @@ struct Writer<'a> {
 impl Sheet {
     /// The definition as LaTeX. A macro that the document has already defined is left as it is.
     pub fn latex(&self, extent: Extent) -> String {
-        let mut writer =
-            Writer { sheet: self, names: Names::new(&self.name), forms: BTreeMap::new(), out: String::new() };
-        writer.forms();
+        let mut writer = Writer::new(self);
         let parts =
             [writer.grammar(), writer.functions(), writer.judgments(), writer.machine(), writer.claims()];
         let headings = ["Syntax", "Functions", "Rules", "Machine", "Claims"];
@@ -44,23 +43,38 @@ impl Sheet {
             .iter()
             .zip(parts)
             .filter_map(|(heading, part)| Some(format!("\\SoundstepHeading{{{heading}}}{}", part?)));
-        let all = writer.part(&["all"], present.collect()).unwrap_or_default();
-        let macros = format!("{STYLE}\n{}", writer.out);
-        match extent {
-            Extent::Macros => format!("% Made by `soundstep typeset`. It needs {PACKAGES}\n\n{macros}"),
-            Extent::Body => {
-                format!("% Made by `soundstep typeset`. It needs {PACKAGES}\n\n{macros}\n{all}\n")
-            }
-            Extent::Document => format!(
-                "% Made by `soundstep typeset`.\n\\documentclass{{article}}\n\\usepackage[margin=25mm]{{geometry}}\n{PACKAGES}\n\n\
-                 {macros}\n\\begin{{document}}\n{{\\Large\\raggedright\\noindent {}\\par}}\n{all}\n\\end{{document}}\n",
-                text(&self.title)
-            ),
-        }
+        writer.finish("all", present.collect(), &self.title, extent)
     }
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// A writer that has defined a macro for each form.
+    pub fn new(sheet: &'a Sheet) -> Self {
+        let mut writer = Self::bare(sheet);
+        writer.forms();
+        writer
+    }
+
+    /// A writer that spells each form out.
+    pub fn bare(sheet: &'a Sheet) -> Self {
+        Self { sheet, names: Names::new(&sheet.name), forms: BTreeMap::new(), out: String::new() }
+    }
+
+    /// All that has been defined, and then a macro with this name for `lines`.
+    pub fn finish(mut self, name: &str, lines: Vec<String>, title: &str, extent: Extent) -> String {
+        let all = self.part(&[name], lines).unwrap_or_default();
+        let (macros, made) = (format!("{STYLE}\n{}", self.out), "% Made by `soundstep typeset`.");
+        match extent {
+            Extent::Macros => format!("{made} It needs {PACKAGES}\n\n{macros}"),
+            Extent::Body => format!("{made} It needs {PACKAGES}\n\n{macros}\n{all}\n"),
+            Extent::Document => format!(
+                "{made}\n\\documentclass{{article}}\n\\usepackage[margin=25mm]{{geometry}}\n{PACKAGES}\n\n{macros}\n\
+                 \\begin{{document}}\n{{\\Large\\raggedright\\noindent {}\\par}}\n{all}\n\\end{{document}}\n",
+                text(title)
+            ),
+        }
+    }
+
     fn define(&mut self, words: &[&str], arguments: usize, body: &str) -> String {
         let name = self.names.fresh(words);
         let count = if arguments == 0 { String::new() } else { format!("[{arguments}]") };
@@ -73,7 +87,7 @@ impl Writer<'_> {
         (!lines.is_empty()).then(|| self.define(words, 0, &format!("%\n  {}%\n", lines.join("%\n  "))))
     }
 
-    fn math(&self, marks: &[Mark]) -> String {
+    pub fn math(&self, marks: &[Mark]) -> String {
         self.filled(marks, &|slot| format!("#{}", slot + 1))
     }
 
@@ -99,12 +113,15 @@ impl Writer<'_> {
             }
             Mark::Space => "\\SoundstepGap ".to_owned(),
             Mark::Slot(index) => slot(*index),
+            Mark::Marked(inner) => format!("\\SoundstepMarked{{{}}}", self.filled(inner, slot)),
             Mark::Form(form, slots) => match self.forms.get(form) {
                 Some(name) if slots.is_empty() => format!("{name} "),
                 Some(name) => {
                     slots.iter().fold(name.clone(), |call, it| format!("{call}{{{}}}", self.math(it)))
                 }
-                None => self.filled(&self.sheet.forms[form].0, &|index| self.math(&slots[index])),
+                None => self.filled(&without_empty(&self.sheet.forms[form].0, slots), &|index| {
+                    self.math(&slots[index])
+                }),
             },
         };
         marks.iter().map(one).collect()
@@ -149,24 +166,31 @@ impl Writer<'_> {
         self.part(&["functions"], each)
     }
 
-    fn rule(&mut self, rule: &Rule) -> String {
-        let formulas = |all: &[Marks]| {
-            all.iter()
-                .map(|it| format!("\\SoundstepFormula{{{}}}", self.math(it)))
-                .collect::<Vec<_>>()
-                .join(" \\\\\n   ")
+    /// A formula that goes on over several lines if it must.
+    pub fn formula(&self, marks: &[Mark]) -> String {
+        format!("\\SoundstepFormula{{{}}}", self.math(marks))
+    }
+
+    pub fn inference(&self, rule: &Rule) -> String {
+        let formulas = |all: &mut dyn Iterator<Item = &Marks>| {
+            all.map(|it| self.formula(it)).collect::<Vec<_>>().join(" \\\\\n   ")
         };
         let at = rule.at.iter().map(|it| format!(", at ${}$", self.math(it)));
         let name = rule.kind.map_or(String::new(), |it| format!("{it} "))
             + &text(&rule.name)
             + &at.collect::<String>();
         // `mathpartir` leaves the bar out unless something stands above it.
-        let premises = if rule.premises.is_empty() { " ".to_owned() } else { formulas(&rule.premises) };
-        let body = format!(
-            "\\SoundstepFit{{\\inferrule[{{{name}}}]\n  {{{premises}}}\n  {{{}}}}}",
-            formulas(&rule.conclusions)
-        );
-        self.define(&[rule.kind.unwrap_or("rule"), &rule.name], 0, &body)
+        let premises = if rule.premises.is_empty() {
+            " ".to_owned()
+        } else {
+            formulas(&mut rule.premises.iter().map(|it| &it.1))
+        };
+        let conclusions = formulas(&mut rule.conclusions.iter());
+        format!("\\SoundstepFit{{\\inferrule[{{{name}}}]\n  {{{premises}}}\n  {{{conclusions}}}}}")
+    }
+
+    fn rule(&mut self, rule: &Rule) -> String {
+        self.define(&[rule.kind.unwrap_or("rule"), &rule.name], 0, &self.inference(rule))
     }
 
     fn rules(&mut self, rules: &[Rule]) -> Option<String> {

@@ -3,18 +3,20 @@
 mod html;
 mod latex;
 mod names;
-mod symbols;
+mod plain;
+pub(crate) mod symbols;
 
 use std::collections::BTreeMap;
 
-use soundstep_notation::Definition;
 use soundstep_notation::grammar::{Case, Class, Grammar, Production, SortKind};
-use soundstep_notation::marks::{Form, Kind, Mark, Marker};
-use soundstep_notation::model::{Claim, ClaimKind, FunctionId, JudgmentId, Machine, Model, Place, Premise};
+use soundstep_notation::marks::{Form, Kind, Mark, Marker, Marks};
+use soundstep_notation::model::{
+    self, Claim, ClaimKind, Formula, FunctionId, JudgmentId, Machine, Model, Place, Premise,
+};
 
-pub use latex::Extent;
-
-type Marks = Vec<Mark>;
+pub use self::latex::Extent;
+pub(crate) use self::latex::Writer;
+pub(crate) use self::plain::Difference;
 
 /// A definition under one choice of variations, ready to be set in either format.
 pub struct Sheet {
@@ -39,13 +41,15 @@ struct Sort {
 }
 
 /// A rule or a claim.
-struct Rule {
+#[derive(Clone)]
+pub(crate) struct Rule {
     /// The keyword of a claim.
-    kind: Option<&'static str>,
-    name: String,
-    at: Option<Marks>,
-    premises: Vec<Marks>,
-    conclusions: Vec<Marks>,
+    pub kind: Option<&'static str>,
+    pub name: String,
+    pub at: Option<Marks>,
+    /// Each with its label.
+    pub premises: Vec<(String, Marks)>,
+    pub conclusions: Vec<Marks>,
 }
 
 fn word(text: &str) -> Mark {
@@ -65,9 +69,10 @@ fn commas(parts: impl IntoIterator<Item = Marks>) -> Marks {
 }
 
 impl Sheet {
-    /// `model` must be one of the definition's.
-    pub fn new(definition: &Definition, model: &Model) -> Self {
-        let (marker, grammar) = (Marker::new(definition, model), &model.grammar);
+    /// The model that `marker` is for.
+    pub fn new(marker: &Marker<'_>) -> Self {
+        let (definition, model) = marker.source();
+        let (grammar, own) = (&model.grammar, definition.model(&[]).ok());
         let judgments = || (0..).map(JudgmentId).zip(&model.judgments).filter(|it| !it.1.hidden);
         let productions = grammar.sort_ids().flat_map(|sort| grammar.productions_of(sort));
         let productions = productions.map(|&id| {
@@ -75,14 +80,7 @@ impl Sheet {
         });
         let forms = productions.chain(judgments().map(|it| (Form::Judgment(it.0), None)));
         let rules = |id: JudgmentId| {
-            let rule = |rule: &soundstep_notation::model::Rule| Rule {
-                kind: None,
-                name: rule.name.clone(),
-                at: None,
-                premises: written(&marker, &rule.premises, Some(rule.conclusion_place)),
-                conclusions: vec![marker.marks(Kind::Conclusion(id), rule.conclusion_place)],
-            };
-            model.judgments[id.index()].rules.iter().map(rule).collect()
+            model.judgments[id.index()].rules.iter().map(|it| rule(marker, id, it, own.as_deref())).collect()
         };
         let functions =
             (0..).map(FunctionId).zip(&model.functions).filter(|it| !it.1.hidden).map(|(id, function)| {
@@ -103,31 +101,59 @@ impl Sheet {
             name: definition.name().to_owned(),
             title: definition.title().to_owned(),
             forms: forms.map(|(form, sort)| (form, (marker.template(form), sort))).collect(),
-            sorts: sorts(&marker, model),
+            sorts: sorts(marker, model),
             judgments: judgments()
                 .map(|(id, _)| (vec![marker.declared(Form::Judgment(id))], rules(id)))
                 .collect(),
             functions: functions.collect(),
-            machine: model.machine.iter().flat_map(|it| machine(&marker, it)).collect(),
-            claims: model.claims.iter().map(|it| claim(&marker, model, it)).collect(),
+            machine: model.machine.iter().flat_map(|it| machine(marker, it)).collect(),
+            claims: model.claims.iter().map(|it| claim(marker, model, it)).collect(),
         }
     }
 }
 
 /// The premises as they were written. An equation between lengths has its place inside the text that implies it.
-fn written(marker: &Marker, premises: &[Premise], elsewhere: Option<Place>) -> Vec<Marks> {
+fn written(marker: &Marker, premises: &[Premise], elsewhere: Option<Place>) -> Vec<(String, Marks)> {
     let mut shown: Vec<Place> = elsewhere.into_iter().collect();
-    let is_new = |place: &Place| {
-        let new = !shown.iter().any(|it| (it.start..it.end).contains(&place.start));
+    let is_new = |Premise { place, .. }: &&Premise| {
+        let new = !shown.iter().any(|it| it.file == place.file && (it.start..it.end).contains(&place.start));
         shown.push(*place);
         new
     };
     premises
         .iter()
-        .map(|it| it.place)
         .filter(is_new)
-        .map(|place| marker.marks(Kind::Formula, place))
+        .map(|it| (it.label.clone(), marker.marks(Kind::Formula, it.place)))
         .collect()
+}
+
+/// A rule as it runs. A derived mutant changes a rule of the file's `own` model, and leaves its text as it was.
+fn rule(marker: &Marker, id: JudgmentId, rule: &model::Rule, own: Option<&Model>) -> Rule {
+    let (definition, model) = marker.source();
+    let mut premises = written(marker, &rule.premises, Some(rule.conclusion_place));
+    let mut conclusion = marker.marks(Kind::Conclusion(id), rule.conclusion_place);
+    let mut judgments = own.into_iter().flat_map(|it| (0..).map(JudgmentId).zip(&it.judgments));
+    let original =
+        judgments.find_map(|(id, it)| Some((id, it.rules.iter().find(|it| it.place == rule.place)?)));
+    if let Some((own, (own_id, original))) = own.zip(original) {
+        let update = |marks: &mut Marks, now: &Formula, then: &Formula| {
+            if definition.show_formula(model, now, &rule.metas, &[])
+                != definition.show_formula(own, then, &original.metas, &[])
+            {
+                *marks = marker.filled(now, &rule.metas, &[]);
+            }
+        };
+        for (label, marks) in &mut premises {
+            if let [Some(now), Some(then)] =
+                [rule, original].map(|it| it.premises.iter().find(|it| it.label == *label))
+            {
+                update(marks, &now.formula, &then.formula);
+            }
+        }
+        let now = Formula::Judgment(id, rule.conclusion.clone());
+        update(&mut conclusion, &now, &Formula::Judgment(own_id, original.conclusion.clone()));
+    }
+    Rule { kind: None, name: rule.name.clone(), at: None, premises, conclusions: vec![conclusion] }
 }
 
 fn claim(marker: &Marker, model: &Model, claim: &Claim) -> Rule {
@@ -142,7 +168,7 @@ fn claim(marker: &Marker, model: &Model, claim: &Claim) -> Rule {
         name: claim.name.clone(),
         at: at.map(|(place, machine)| marker.marks(Kind::Line(machine.configuration_sort), place)),
         premises: written(marker, &claim.premises, claim.at_place),
-        conclusions: written(marker, &claim.conclusions, None),
+        conclusions: written(marker, &claim.conclusions, None).into_iter().map(|it| it.1).collect(),
     }
 }
 

@@ -135,6 +135,6 @@ fn plain(c: char) -> Option<String> {
 }
 
 /// Any text, for text mode.
-pub(super) fn text(text: &str) -> String {
+pub(crate) fn text(text: &str) -> String {
     text.chars().map(|c| plain(c).unwrap_or_else(|| format!("\\ensuremath{{{}}}", math(c)))).collect()
 }

@@ -159,6 +159,11 @@ impl<'a> Configuration<'a> {
         Ok(())
     }
 
+    /// The type that the hole at this level was given. Level 0 is the whole term.
+    pub(super) fn hole_type(&self, level: usize) -> Option<Type> {
+        self.holes.get(level).map(|it| it.ty)
+    }
+
     /// How typing splits Γ for the last call to stand in the hole.
     pub(super) fn split(&self) -> Option<&Split> {
         self.split.as_ref()
