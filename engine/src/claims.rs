@@ -11,7 +11,7 @@ pub const MOST_INSTANCES: usize = 32;
 const MOST_GUESSED: usize = 2;
 
 /// What the search for further solutions may spend, once one has been tested.
-const FURTHER: u64 = 2_000;
+const FURTHER: u64 = 400;
 
 /// What came of a test.
 #[derive(Debug, Clone, PartialEq, Eq)]

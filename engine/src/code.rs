@@ -137,6 +137,29 @@ pub enum Filter {
     Heads(Heads),
 }
 
+/// The way to a part of a term: which child to take at each node.
+pub type Path = smallvec::SmallVec<[u8; 8]>;
+
+/// What a body asks of a term that it splits into a context and a redex.
+#[derive(Debug, Clone)]
+pub struct Split {
+    /// The context.
+    pub context: SubsetId,
+    /// Which argument has the term, and then where.
+    pub whole: Path,
+    /// How parts of the redex must start.
+    pub heads: Box<[(Path, Head)]>,
+}
+
+/// What a body asks of the inside of its arguments.
+#[derive(Debug, Clone, Default)]
+pub struct Screen {
+    /// How parts must start. A path begins with the argument.
+    pub heads: Box<[(Path, Head)]>,
+    /// The first split that it makes.
+    pub split: Option<Split>,
+}
+
 /// A rule, a clause, or a part of one that runs on its own. The metavariables of a whole rule are its
 /// first unknowns, in order.
 #[derive(Debug, Clone, Default)]
@@ -147,6 +170,8 @@ pub struct Body {
     pub head: Box<[Pat]>,
     /// Quick tests of the arguments, by position.
     pub filters: Box<[(usize, Filter)]>,
+    /// Closer tests.
+    pub screen: Screen,
     /// What decides whether it applies, where that differs from whether it holds.
     pub guard: Box<[Goal]>,
     /// What it then asks.

@@ -9,5 +9,6 @@ pub mod defined;
 pub mod explain;
 pub mod heap;
 pub mod machine;
+pub mod rehearsal;
 pub mod solve;
 mod story;

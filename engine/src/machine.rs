@@ -95,7 +95,7 @@ impl Solver {
 
     fn line(&mut self, line: BodyId, configuration: Tm) -> Result<Tm, Lack> {
         let (body, mark) = (self.code.body(line), self.heap.mark());
-        if !self.may_enter(body, &[configuration]) {
+        if !self.may_apply(body, &[configuration]) {
             return Err(Lack::Fails);
         }
         let (truth, base) = self.passes(body, &[configuration]);

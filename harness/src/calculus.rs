@@ -170,11 +170,14 @@ pub enum Strategy {
     States,
     /// Every program in order of size.
     Enumerate,
+    /// The best of many small changes to cases that did something rare.
+    Breed,
 }
 
 impl Strategy {
     /// Every strategy.
-    pub const ALL: &'static [Self] = &[Self::Typed, Self::NearMiss, Self::States, Self::Enumerate];
+    pub const ALL: &'static [Self] =
+        &[Self::Typed, Self::NearMiss, Self::States, Self::Enumerate, Self::Breed];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -183,6 +186,7 @@ impl Strategy {
             Self::NearMiss => "near-miss",
             Self::States => "states",
             Self::Enumerate => "enumerate",
+            Self::Breed => "breed",
         }
     }
 }

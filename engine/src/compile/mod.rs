@@ -4,6 +4,7 @@ mod body;
 mod closure;
 mod fresh;
 mod modes;
+mod screen;
 mod shapes;
 mod subject;
 

@@ -1,11 +1,13 @@
 //! Subsets and evaluation contexts, on ground terms.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 use soundstep_notation::grammar::SubsetId;
 
 use super::Solver;
 use super::ways::Ways;
-use crate::code::{Op, Shape};
+use crate::code::{Op, Shape, Split};
 use crate::heap::{Head, Tm, deeper};
 
 /// A part of some term, and the way to it.
@@ -50,10 +52,9 @@ impl Solver {
                     && (0..kids.len()).all(|at| self.has_shape(&kids[at], self.heap.kids(term)[at]))
             }
             Shape::List(shapes, _) => self.have_shapes(shapes, &self.heap.parts(term)),
-            Shape::Plug(context, filling) => {
-                let holes = self.split(*context, term);
-                holes.into_iter().any(|it| self.has_shape(filling, self.places[it as usize].term))
-            }
+            Shape::Plug(context, filling) => self
+                .split(*context, term)
+                .any(|at| self.has_shape(filling, self.places[self.holes[at] as usize].term)),
         }
     }
 
@@ -69,35 +70,53 @@ impl Solver {
 
     /// The places where the context's hole may be in `whole`, around something like `filling`.
     pub(super) fn holes(&mut self, context: SubsetId, whole: Tm, filling: Tm) -> Ways {
-        let mut holes = self.split(context, whole);
-        holes.retain(|it| self.heap.may_unify(filling, self.places[*it as usize].term));
-        holes
+        let all = self.split(context, whole);
+        let fits = |it: &u32| self.heap.may_unify(filling, self.places[*it as usize].term);
+        self.holes[all].iter().copied().filter(fits).collect()
+    }
+
+    /// A quick look that is `false` only if no hole of the context has such a redex.
+    pub(super) fn may_split(&mut self, split: &Split, args: &[Tm]) -> bool {
+        let Some(whole) = self.follow(args[usize::from(split.whole[0])], &split.whole[1..]) else {
+            return false;
+        };
+        !whole.is_ground()
+            || self.split(split.context, whole).any(|at| {
+                let redex = self.places[self.holes[at] as usize].term;
+                split.heads.iter().all(|(path, head)| self.may_start(redex, path, *head))
+            })
     }
 
     /// The last term with this head at which the context's hole may be in `whole`.
     pub(crate) fn last_like(&mut self, context: SubsetId, whole: Tm, head: Head) -> Option<Tm> {
         self.split(context, whole)
-            .into_iter()
-            .map(|it| self.places[it as usize].term)
+            .map(|at| self.places[self.holes[at] as usize].term)
             .rfind(|&it| self.heap.head(it) == head)
     }
 
-    fn split(&mut self, context: SubsetId, whole: Tm) -> Ways {
+    /// Which of `holes` are those of the context in `whole`.
+    #[inline]
+    fn split(&mut self, context: SubsetId, whole: Tm) -> Range<usize> {
         if let Some(known) = self.splits.get(&(context, whole)) {
-            return Ways::from_slice(known);
+            return known.clone();
         }
         self.places.push(Place { term: whole, parent: None });
         let mut found = Ways::new();
         self.descend_context(context, self.places.len() as u32 - 1, &Inside::new(), &mut found);
-        self.splits.insert((context, whole), found.as_slice().into());
-        found
+        let range = self.holes.len()..self.holes.len() + found.len();
+        self.holes.extend(found);
+        self.splits.insert((context, whole), range.clone());
+        range
     }
 
     fn descend_context(&mut self, context: SubsetId, place: u32, inside: &Inside, found: &mut Ways) {
         // Each waiting pattern needs a node of its own, which ends a context that starts with itself.
         if inside.len() <= self.heap.size(self.places[place as usize].term) as usize {
+            let head = self.heap.head(self.places[place as usize].term);
             for shape in &self.code.subsets[context.0 as usize].shapes {
-                self.descend(shape, place, inside, found);
+                if !matches!(shape, Shape::Node(own, ..) if *own != head) {
+                    self.descend(shape, place, inside, found);
+                }
             }
         }
     }

@@ -64,6 +64,9 @@ impl Solver {
             });
         }
         let mut rest: Vec<(Item, Tms)> = waiting.iter().map(|&it| (it, self.unknowns_of(it.goal))).collect();
+        let unknowns = rest.iter().map(|it| it.1.len() as u64).sum::<u64>();
+        self.work += unknowns;
+        self.fuel -= (unknowns * unknowns / 32).min(self.fuel.saturating_sub(1));
         let kept = connected(&mut rest, seen);
         let (doubts, mut undecided) = (self.doubts, false);
         while let Some((first, unknowns)) = rest.first().cloned() {

@@ -73,9 +73,40 @@ impl Solver {
         })
     }
 
+    /// A closer look, which is `false` only if the body cannot apply.
+    #[inline]
+    pub fn may_apply(&mut self, body: &Body, args: &[Tm]) -> bool {
+        self.may_enter(body, args)
+            && body
+                .screen
+                .heads
+                .iter()
+                .all(|(path, head)| self.may_start(args[usize::from(path[0])], &path[1..], *head))
+            && body.screen.split.as_ref().is_none_or(|it| self.may_split(it, args))
+    }
+
+    /// The part at the end of a path, or the unknown on the way there.
+    #[inline]
+    pub(super) fn follow(&self, term: Tm, path: &[u8]) -> Option<Tm> {
+        let mut term = self.heap.walk(term);
+        for &child in path {
+            if term.is_unknown() {
+                break;
+            }
+            term = self.heap.walk(*self.heap.kids(term).get(usize::from(child))?);
+        }
+        Some(term)
+    }
+
+    #[inline]
+    pub(super) fn may_start(&self, term: Tm, path: &[u8], head: Head) -> bool {
+        self.follow(term, path).is_some_and(|it| it.is_unknown() || self.heap.head(it) == head)
+    }
+
     /// Makes a frame for the body, and matches its head. After a failure, back up to a mark.
     #[inline]
     pub fn enter(&mut self, body: &Body, args: &[Tm]) -> Option<u32> {
+        self.work += 1;
         let base = self.heap.frame(&body.cells);
         let fits = body.head.iter().zip(args).all(|(pat, &arg)| self.fits(pat, base, arg));
         if !fits {

@@ -14,6 +14,7 @@ mod ops;
 mod order;
 mod sets;
 mod table;
+mod traits;
 mod ways;
 
 use rustc_hash::FxHashMap;
@@ -22,6 +23,7 @@ use soundstep_notation::grammar::SubsetId;
 
 pub use self::nested::Denial;
 use self::table::{Called, Entry, Visit};
+pub use self::traits::{Trait, Traits};
 use crate::code::{Code, Op, PremiseId, RuleId};
 use crate::heap::{Head, Heap, Kind, Tm, deeper};
 
@@ -170,6 +172,12 @@ pub struct Solver {
     pub fuel: u64,
     /// The budget of a question, before what the size of its terms adds.
     pub effort: u64,
+    /// The most that a question gets, whatever its size. A reset lifts it.
+    pub ceiling: u64,
+    /// How many times a rule or clause has been tried, which measures time in a way that repeats.
+    pub work: u64,
+    /// What the derivations were like, while someone wants to know.
+    pub traits: Option<Traits>,
     /// Whether answers are remembered. They must not be while a global is still being made.
     pub remembers: bool,
     /// What the last call that had to wait was waiting for, if that is known.
@@ -197,7 +205,9 @@ pub struct Solver {
     /// The rule of the last step that was derived.
     pub last_step: Option<RuleId>,
     places: Vec<contexts::Place>,
-    splits: FxHashMap<(SubsetId, Tm), Box<[u32]>>,
+    /// Places at which a hole may be, one split after another.
+    holes: Vec<u32>,
+    splits: FxHashMap<(SubsetId, Tm), std::ops::Range<usize>>,
 }
 
 impl Solver {
@@ -214,6 +224,9 @@ impl Solver {
             usage: Usage { applied: vec![0; code.rules.len()], failed: vec![0; code.premises] },
             fuel: 0,
             effort: Self::HUNT,
+            ceiling: u64::MAX,
+            work: 0,
+            traits: None,
             remembers: true,
             awaited: None,
             doubt: None,
@@ -229,6 +242,7 @@ impl Solver {
             last_rule: None,
             last_step: None,
             places: Vec::new(),
+            holes: Vec::new(),
             splits: FxHashMap::default(),
         };
         solver.reset();
@@ -243,8 +257,10 @@ impl Solver {
         }
         self.forget();
         self.places.clear();
+        self.holes.clear();
         self.splits.clear();
         self.path.clear();
+        self.ceiling = u64::MAX;
         (self.doubts, self.loops, self.choices, self.guesses, self.floor) = (0, 0, 0, 0, 0);
         (self.doubt, self.last_rule, self.last_step, self.remembers) = (None, None, None, true);
     }
@@ -260,6 +276,7 @@ impl Solver {
         let globals = (0..self.code.model.globals.len() as u32)
             .map(|it| self.heap.size(self.heap.walk(Tm::unknown(it))));
         self.fuel = self.effort + 200 * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
+        self.fuel = self.fuel.min(self.ceiling);
     }
 
     /// Uses a unit of the budget, if there is one.

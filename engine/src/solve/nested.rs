@@ -239,9 +239,15 @@ impl Solver {
     fn first_clause(&mut self, function: u32, args: &[Tm]) -> Option<Tm> {
         for &clause in &self.code.functions[function as usize].clauses {
             let body = self.code.body(clause);
-            if self.may_enter(body, args) {
+            if self.may_apply(body, args) {
+                if let Some(visit) = self.path.last_mut() {
+                    visit.body = Some(clause);
+                }
                 match self.passes(body, args) {
-                    (Truth::Holds, base) => return self.result_of(body, base),
+                    (Truth::Holds, base) => {
+                        self.observe(clause, base);
+                        return self.result_of(body, base);
+                    }
                     (Truth::Fails, _) => {}
                     (Truth::Undecided, _) => return None,
                 }

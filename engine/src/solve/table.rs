@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Flow, Item, Items, Next, Reason, Solver};
-use crate::code::{PremiseId, RelationId, RuleId, Way};
+use crate::code::{BodyId, PremiseId, RelationId, RuleId, Way};
 use crate::heap::{Head, Tm, Tms, deeper};
 
 /// How many goals may be under way at once.
@@ -38,6 +38,8 @@ pub(super) struct Visit {
     pub goal: Tm,
     /// The rule that is being tried.
     pub rule: Option<RuleId>,
+    /// Its body, or that of the clause.
+    pub body: Option<BodyId>,
     /// Whether it recurred inside itself.
     looped: bool,
     /// Whether a goal outside it recurred inside it, so that it may have more answers later.
@@ -79,7 +81,7 @@ impl Solver {
             self.note(Reason::Depth);
             return false;
         }
-        self.push(Visit { entry, goal, rule: None, looped: false, dependent: false });
+        self.push(Visit { entry, goal, rule: None, body: None, looped: false, dependent: false });
         true
     }
 
@@ -294,7 +296,7 @@ impl Solver {
         let code = self.code;
         let mut fitting = SmallVec::<[Way; 8]>::new();
         for way in ways {
-            if self.may_enter(code.body(way.body), args) {
+            if self.may_apply(code.body(way.body), args) {
                 fitting.push(*way);
             }
         }
@@ -302,16 +304,20 @@ impl Solver {
             let (body, rule) = (code.body(fitting[at].body), fitting[at].rule);
             let Some(base) = solver.enter(body, args) else { return Flow::More };
             if let Some(visit) = solver.path.last_mut() {
-                visit.rule = rule;
+                (visit.rule, visit.body) = (rule, Some(fitting[at].body));
             }
             solver.last_rule = None;
             let mut goals = solver.items(&body.goals, base);
             goals.extend_from_slice(further);
             if goals.is_empty() {
+                solver.observe(fitting[at].body, base);
                 return found(solver, goals, rule);
             }
             solver.run(goals, &mut |solver, waiting| {
-                solver.close(waiting, base, visible, &mut |solver, waiting| found(solver, waiting, rule))
+                solver.close(waiting, base, visible, &mut |solver, waiting| {
+                    solver.observe(fitting[at].body, base);
+                    found(solver, waiting, rule)
+                })
             })
         })
     }

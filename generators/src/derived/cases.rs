@@ -7,8 +7,13 @@ use soundstep_engine::heap::{Head, Kind, Tm, Tms};
 use soundstep_engine::solve::Solver;
 
 use super::derive::Deriver;
+use super::learn::merit;
 use super::plan::Plan;
 use super::style::Style;
+
+/// How many more programs are made with the same declarations, unless one has this merit.
+const RIVALS: usize = 6;
+const LIVELY: usize = 12;
 
 /// The makings of one attempt.
 pub(super) struct Maker<'a, 'u> {
@@ -36,12 +41,36 @@ impl<'a, 'u> Maker<'a, 'u> {
         let goals = self.solver.items(&body.guard, base);
         self.solver.remembers =
             (0..code.model.globals.len() as u32).all(|it| self.solver.heap.settle(Tm::unknown(it)).is_ok());
+        let declares = !self.solver.remembers;
         let mut deriver = Deriver::new(self.solver, self.plan, self.input, style);
         let made = deriver.complete(goals, partial).ok_or(deriver.blame);
         self.used = deriver.used;
         self.solver.remembers = true;
-        self.solver.forget();
+        if declares {
+            self.solver.forget();
+        }
         made
+    }
+
+    /// A new program. Declarations cost most, so it makes several that share theirs, and keeps the liveliest.
+    pub fn lively_program(&mut self, largest: usize) -> Result<Tm, PremiseId> {
+        let (style, unknown) = (Style::draw(self.input, largest), self.solver.heap.fresh(Kind::ANY));
+        let rivals = if style.learnt && !self.solver.code.model.globals.is_empty() { RIVALS } else { 0 };
+        let first = self.program(unknown, style)?;
+        let mut best = (first, if rivals > 0 { merit(self.solver, first) } else { 0 });
+        for _ in 0..rivals {
+            if best.1 >= LIVELY {
+                break;
+            }
+            let (mark, style) = (self.solver.heap.mark(), Style::draw(self.input, largest));
+            let unknown = self.solver.heap.fresh(Kind::ANY);
+            if let Ok(rival) = self.program(unknown, Style { learnt: true, ..style }) {
+                let merit = merit(self.solver, rival);
+                best = if merit > best.1 { (rival, merit) } else { best };
+            }
+            self.solver.heap.undo(&mark);
+        }
+        Ok(best.0)
     }
 
     /// Values for a claim's inputs of which its premises hold. Those in `given` stay, as far as they are known.

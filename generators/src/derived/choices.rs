@@ -42,7 +42,14 @@ impl Deriver<'_, '_> {
         let (unknown, value) = match choice {
             Move::Main(..) => return false,
             Move::Side(at) => {
-                let size = if self.style.size <= 1 { 1 } else { self.input.between(2, 4) as i32 };
+                // A relation that is given no size only relates a term to itself.
+                let relates = self.solver.heap.kids(self.pending[at].item.goal).len() > 1;
+                let sizes = if relates && (self.solver.remembers || !self.style.plain_declarations) {
+                    [2, 2, 3, 3, 4, 4]
+                } else {
+                    [1, 1, 1, 1, 2, 3]
+                };
+                let size = if self.style.size <= 1 { 1 } else { sizes[self.input.below(6)] };
                 return self.expand(
                     at,
                     Level {
@@ -98,7 +105,16 @@ impl Deriver<'_, '_> {
                         .signature
                         .sort(kind)
                         .is_some_and(|it| self.plan.main_sorts[it.index()]);
+                // The first length that is chosen is that of the declarations, which need each other.
+                let globals = (0..self.solver.code.model.globals.len() as u32)
+                    .filter_map(|it| self.solver.heap.first_unknown(Tm::unknown(it)));
+                let first = level.depth == 0
+                    && self.used.is_empty()
+                    && globals.into_iter().any(|it| self.is_list(it));
                 let length = match declares {
+                    _ if first && round == 0 && self.style.size > 8 => {
+                        [1, 2, 2, 2, 3, 3][self.input.below(6)]
+                    }
                     true => self
                         .input
                         .between(1, (self.style.size as usize / 8).clamp(1, self.style.longest + 1))

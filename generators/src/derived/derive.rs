@@ -6,13 +6,15 @@
 //! so a variable gets its type from its first use.
 
 use arbitrary::Unstructured;
-use soundstep_engine::code::{BodyId, Op, PremiseId};
-use soundstep_engine::heap::{Kind, Tm, Tms, deeper};
+use soundstep_engine::code::{BodyId, Op, Pat, PremiseId};
+use soundstep_engine::heap::{Head, Kind, Tm, Tms, deeper};
 use soundstep_engine::solve::{Denial, Item, Items, Solver, Step};
 use soundstep_harness::Draw;
+use soundstep_notation::grammar::SortKind;
 
 use super::moves::Move;
 use super::plan::{Plan, Role};
+use super::prelude::{Place, Prelude};
 use super::style::Style;
 
 /// How many choices may fail among the goals of one rule before the rule is given up.
@@ -66,6 +68,7 @@ pub(super) struct Deriver<'a, 'u> {
     pub last_number: i64,
     /// What the goals around this one ask of a smallest term.
     pub asked: Vec<Tm>,
+    pub prelude: Prelude,
     /// The rules that have been chosen.
     pub used: Vec<BodyId>,
     /// The premise of the goal that failed last.
@@ -94,6 +97,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
             binders,
             last_number: 0,
             used: Vec::new(),
+            prelude: Prelude::default(),
             asked: Vec::new(),
             blame: PremiseId::NONE,
         }
@@ -227,7 +231,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
                 },
             },
             // Each member is made to pass the guard.
-            Op::ForEach(body, entries) => {
+            Op::ForEach(body, entries) if !self.selects(*body) => {
                 match (self.solver.attempt(item, made), self.solver.members_for_each(*entries, &args)) {
                     (Step::Wait, Some(members)) => {
                         members.iter().all(|it| self.solver.unfold(*body, it, item, made)).into()
@@ -258,12 +262,38 @@ impl<'a, 'u> Deriver<'a, 'u> {
                     [self.solver.awaited.unwrap_or(Tm::NONE), Tm::NONE, Tm::NONE, Tm::NONE];
                 step
             }
-            (Step::Done | Step::Fail, _) | (_, Op::Distinct | Op::Differ | Op::Absent | Op::Is(..)) => step,
+            (Step::Done | Step::Fail, _)
+            | (_, Op::ForEach(..) | Op::Distinct | Op::Differ | Op::Absent | Op::Is(..)) => step,
             _ => {
                 self.watch(at, &args);
                 step
             }
         }
+    }
+
+    /// Whether the body of a `for each` is meant for some members only.
+    pub fn selects(&self, body: BodyId) -> bool {
+        let (code, body) = (self.solver.code, self.solver.code.body(body));
+        let picks = |pat: &Pat| match *pat {
+            Pat::Node(head, _) => self.has_rivals(head),
+            Pat::Const(_) => true,
+            _ => false,
+        };
+        self.solver.remembers
+            && (body.head.iter().take(2).any(picks)
+                || body.guard.iter().any(|it| {
+                    matches!(
+                        code.ops[it.op as usize],
+                        Op::Unify | Op::Differ | Op::Call(_) | Op::Not(_) | Op::Compare(_)
+                    )
+                }))
+    }
+
+    /// Whether the sort of a production has another.
+    fn has_rivals(&self, head: Head) -> bool {
+        let (grammar, Head::Node(id)) = (&self.solver.heap.signature.grammar, head) else { return false };
+        let sort = &grammar.sort(grammar.productions[id as usize].sort).kind;
+        matches!(sort, SortKind::Terms { productions, includes } if productions.len() + includes.len() > 1)
     }
 
     fn look_at_judgment(
@@ -396,7 +426,12 @@ impl<'a, 'u> Deriver<'a, 'u> {
                     let last = !self.pending[at + 1..].iter().any(|it| matches!(self.solver.op(it.item.goal), Op::Call(id) if self.plan.roles[id.0 as usize] == Role::Main));
                     let declared =
                         level.depth == 0 && !self.open && !self.solver.code.model.globals.is_empty();
+                    let place = self.place_of(self.pending[at].item);
                     let size = match (declared, last) {
+                        _ if place == Some(Place::Definition) => {
+                            [1, 2, 2, 2, 3, 3, 4, 5][self.input.below(8)]
+                        }
+                        _ if place == Some(Place::Body) => (level.size + 1).max(6),
                         (true, true) => (self.style.size * 2 / 3).max(1),
                         (true, false) => self.input.between(1, (self.style.size as usize / 4).max(1)) as i32,
                         (false, _) => self.share(&mut left),
@@ -406,7 +441,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
                         depth: level.depth + 1,
                         side: false,
                         size,
-                        outermost: level.outermost && parts == 1,
+                        outermost: level.outermost && parts == 1 && place.is_none(),
                     };
                     // To give up here would be to lose every declaration, so any small term will do.
                     let made = match declared {

@@ -10,6 +10,9 @@ use super::derive::{Deriver, Level, PATIENCE};
 use super::learn::NEUTRAL;
 use super::plan::Role;
 
+use super::prelude::Prelude;
+use super::style::Style;
+
 /// How far below size 0 a derivation may go to reach its leaves.
 const OVERSHOOT: i32 = -3;
 
@@ -54,6 +57,26 @@ impl Deriver<'_, '_> {
     }
 
     fn expand_item(&mut self, item: Item, level: Level) -> bool {
+        let main =
+            matches!(self.solver.op(item.goal), Op::Call(id) if self.plan.roles[id.0 as usize] == Role::Main);
+        if main && level.outermost && level.size > 3 && self.style.definitions > 0 {
+            let plain = self.style.clone();
+            (self.style.eliminations, self.style.uses, self.style.redexes) = (90, 32, 0);
+            let inner = Level { outermost: false, ..level };
+            if self.attempt(|it| it.open_prelude(item).is_some() && it.apply_some(item, inner, true)) {
+                return true;
+            }
+            (self.style, self.prelude) = (Style { definitions: 0, ..plain }, Prelude::default());
+        }
+        // An instance needs a redex at the top.
+        if main
+            && level.size > 1
+            && !(self.open && level.outermost && self.input.chance(50))
+            && self.input.chance(self.style.eliminations)
+            && self.attempt(|it| it.use_variable(item, level).is_some())
+        {
+            return true;
+        }
         let redex = level.size > 1
             && self.input.chance(if self.open && level.outermost { 50 } else { self.style.redexes });
         redex && self.attempt(|it| it.make_redex(item) && it.apply_some(item, level, true))
@@ -182,18 +205,15 @@ impl Deriver<'_, '_> {
             && body.gives.as_ref().is_none_or(|gives| result(self, gives))
     }
 
+    /// How much this case likes a rule, wherever it stands.
+    pub fn liking(&self, body: BodyId) -> u32 {
+        self.style.weight(body.0) * if self.style.learnt { self.plan.bias[body.0 as usize] } else { NEUTRAL }
+    }
+
     fn weight(&self, body: BodyId, level: Level, wanted: Wanted<'_>) -> u32 {
         let code = self.solver.code;
-        let ops =
-            || code.body(body).guard.iter().chain(&code.body(body).goals).map(|it| &code.ops[it.op as usize]);
-        let recurs = |op: &&Op| {
-            matches!(op, Op::Call(_) | Op::Each(..)) || wanted.subject.is_none() && matches!(op, Op::Apply(_))
-        };
-        let arity = if wanted.main {
-            u32::from(self.plan.arity[body.0 as usize])
-        } else {
-            ops().filter(recurs).count() as u32
-        };
+        let arity =
+            u32::from(if wanted.main { &self.plan.arity } else { &self.plan.recursion }[body.0 as usize]);
         // A leaf that looks something up uses what the case has bound.
         let looks_up = wanted.main && arity == 0 && self.plan.looks_up[body.0 as usize];
         let by_size = match (arity, level.size) {
@@ -230,8 +250,10 @@ impl Deriver<'_, '_> {
         };
         let idle =
             self.plan.builds_value[body.0 as usize] && level.outermost && level.size > 3 && !wanted.given;
-        let bias = if self.style.learnt { self.plan.bias[body.0 as usize] } else { NEUTRAL };
-        (by_size * self.style.weight(body.0) * bias * if looks_up { self.style.uses } else { 1 })
-            .div_ceil(if idle { 24 * 4 } else { 4 })
+        (by_size * self.liking(body) * if looks_up { self.style.uses } else { 1 }).div_ceil(if idle {
+            24 * 4
+        } else {
+            4
+        })
     }
 }

@@ -14,6 +14,8 @@ const ROUNDS: usize = 3;
 const CASES: usize = 24;
 /// The size of the warm-up's programs, and the most steps that count.
 const SIZE: usize = 20;
+/// How many rules may be tried before no more rounds are begun.
+const MOST_WORK: u64 = 400_000;
 /// The bias that changes nothing.
 pub(super) const NEUTRAL: u32 = 16;
 
@@ -28,7 +30,7 @@ pub(super) fn stream(seed: u64, length: usize) -> Vec<u8> {
 }
 
 /// How many steps a program takes, counting a step by a new rule twice.
-fn merit(solver: &mut Solver, program: Tm) -> usize {
+pub(super) fn merit(solver: &mut Solver, program: Tm) -> usize {
     let Some(machine) = &solver.code.machine else { return 0 };
     let Ok(mut configuration) = solver.start(machine, program, false) else { return 0 };
     let mut rules = Vec::new();
@@ -36,7 +38,14 @@ fn merit(solver: &mut Solver, program: Tm) -> usize {
         && solver.heap.size(configuration) < 2_000
         && solver.ending(machine, configuration).is_err()
     {
-        let Some(&(next, rule)) = solver.steps(machine, configuration).next.first() else { break };
+        let steps = solver.steps(machine, configuration);
+        let Some(&(next, rule)) = steps.next.first() else {
+            // A big step that never ends tests nothing.
+            if rules.is_empty() && (steps.looped || steps.partial) {
+                return 0;
+            }
+            break;
+        };
         rules.push(rule);
         configuration = next;
     }
@@ -44,12 +53,18 @@ fn merit(solver: &mut Solver, program: Tm) -> usize {
     rules.sort_unstable();
     rules.dedup();
     // A loop takes many steps, but shows little after its first turn.
-    (if steps == SIZE { SIZE / 3 } else { steps }) + rules.len()
+    1 + (if steps == SIZE { SIZE / 3 } else { steps }) + rules.len()
 }
 
-/// Sets the plan's bias for each rule.
-pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) {
+/// Sets the plan's bias for each rule. It gives the work that making and running a program takes.
+pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) -> u64 {
+    let (began, mut made) = (solver.work, 0);
     for round in 0..ROUNDS {
+        // The first answer should not have to wait for a calculus whose cases are dear.
+        if solver.work - began > MOST_WORK {
+            break;
+        }
+        made += CASES as u64;
         let mut cases = Vec::new();
         for case in 0..CASES {
             let bytes = stream((round * CASES + case) as u64 + 1, 2048);
@@ -64,9 +79,9 @@ pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) {
             }
         }
         cases.sort_by_key(|it| std::cmp::Reverse(it.0));
-        // Where all run alike, as under a big step, there is nothing to learn.
+        // Where all run alike, there is nothing to learn.
         if cases.first().zip(cases.last()).is_none_or(|(best, worst)| best.0 <= worst.0 + 2) {
-            return;
+            break;
         }
         let (best, rest) = cases.split_at(cases.len().div_ceil(3));
         for (body, bias) in plan.bias.iter_mut().enumerate() {
@@ -82,4 +97,5 @@ pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) {
                 .clamp(3, 3 * NEUTRAL as usize) as u32;
         }
     }
+    (solver.work - began) / made.max(1)
 }

@@ -1,29 +1,39 @@
 //! The generator and shrinker of any definition file. They read its active rules, and nothing else.
 
+mod breed;
 mod cases;
 mod choices;
 mod derive;
 mod edits;
 mod expand;
 mod learn;
+mod mix;
 mod moves;
 mod names;
 mod plan;
+mod pool;
+mod prelude;
+mod ranks;
 mod shrink;
 mod style;
 mod terms;
+mod uses;
+mod vary;
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use arbitrary::Unstructured;
 use soundstep_engine::code::{Code, PremiseId};
 use soundstep_engine::defined::{Case, Defined, with_solver};
-use soundstep_engine::heap::{Kind, Tm, Tms};
+use soundstep_engine::heap::{Tm, Tms};
+use soundstep_engine::rehearsal::Watched;
 use soundstep_harness::{Discard, Draw, Generator, Oracle, Strategy};
-use soundstep_notation::model::{Claim, ClaimKind};
+use soundstep_notation::model::Claim;
 
+use self::breed::Brood;
 use self::cases::Maker;
 use self::plan::Plan;
+use self::pool::Member;
 use self::style::Style;
 
 /// How often a case is begun again before it is given up.
@@ -31,10 +41,19 @@ const ATTEMPTS: usize = 8;
 /// About how many main rules the largest program applies, and the largest instance of a claim.
 const LARGEST: (usize, usize) = (44, 28);
 
+/// The most rules that a brood tries, which take under a second.
+const LARGEST_BROOD: u64 = 1_500_000;
+
+const NOTHING: &str = "there is no machine, and no claim with instances";
+
 struct Prepared {
     code: &'static Code,
     plan: Plan,
     reasons: Vec<&'static str>,
+    /// How many rules a brood may try.
+    brood: u64,
+    /// Programs that between them show most of what the rules can do.
+    stock: OnceLock<Vec<Member>>,
 }
 
 /// Cases for a definition.
@@ -47,28 +66,8 @@ pub struct Derived {
 impl Derived {
     /// The generator for a definition.
     pub fn new(defined: Defined) -> Self {
-        let model = defined.model();
-        let claims = || {
-            model.claims.iter().filter(|it| {
-                it.kind != ClaimKind::Invariant && defined.only.is_none_or(|only| only.name == it.name)
-            })
-        };
-        let runs = model.machine.is_some() && defined.only.is_none_or(|it| it.at.is_some());
-        // A claim that runs do not check has only its instances.
-        let instances = claims()
-            .map(|it| {
-                if it.at.is_some() {
-                    1
-                } else if it.kind == ClaimKind::Lemma {
-                    2
-                } else {
-                    6
-                }
-            })
-            .sum::<u32>()
-            .min(16);
-        let mut mix = if runs { vec![(Strategy::Typed, 18), (Strategy::NearMiss, 2)] } else { Vec::new() };
-        mix.extend((instances > 0 || !runs).then_some((Strategy::States, instances.max(1))));
+        let base = defined.definition.model(&[]).ok().and_then(|it| Code::compile(it).ok());
+        let mix = mix::strategies(&defined, base.is_some_and(|it| Plan::new(it).by_function));
         Self { defined, mix, prepared: Mutex::default() }
     }
 
@@ -76,25 +75,25 @@ impl Derived {
         let mut all = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
         all.iter().copied().find(|it| std::ptr::eq(it.code, code)).unwrap_or_else(|| {
             let mut plan = Plan::new(code);
-            with_solver(code, |solver| learn::learn(solver, &mut plan));
-            all.push(Box::leak(Box::new(Prepared { code, plan, reasons: cases::reasons(code) })));
+            let cost = with_solver(code, |solver| learn::learn(solver, &mut plan));
+            let brood =
+                if plan.by_function { LARGEST_BROOD } else { (300 * cost).clamp(60_000, LARGEST_BROOD / 3) };
+            let (reasons, stock) = (cases::reasons(code), OnceLock::new());
+            all.push(Box::leak(Box::new(Prepared { code, plan, reasons, brood, stock })));
             all[all.len() - 1]
         })
     }
 
-    fn pick_claim(
-        &self,
-        code: &'static Code,
-        input: &mut Unstructured<'_>,
-    ) -> Option<(usize, &'static Claim)> {
-        let weight = |claim: &Claim| match claim.kind {
-            _ if self.defined.only.is_some_and(|only| only.name != claim.name) => 0,
-            ClaimKind::Invariant => 0,
-            _ if claim.at.is_some() => 1,
-            ClaimKind::Lemma => 2,
-            ClaimKind::Theorem => 3,
-        };
-        input.weighted(&code.model.claims.iter().enumerate().map(|it| (it, weight(it.1))).collect::<Vec<_>>())
+    fn instance(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
+        let claims = prepared.code.model.claims.iter().enumerate();
+        let options: Vec<_> = claims.map(|it| (it, mix::instances(&self.defined, it.1))).collect();
+        let (at, claim) = input.weighted(&options).ok_or(Discard::because(NOTHING))?;
+        self.derive(prepared, input, Some(claim), |maker| {
+            // One step is all that an instance tests, so half are little more than a redex.
+            let largest = if maker.input.chance(50) { LARGEST.1 } else { 9 };
+            let style = Style::draw(maker.input, largest);
+            maker.instance(at, &[], style)
+        })
     }
 
     fn derive(
@@ -129,9 +128,37 @@ impl Derived {
 
     fn program(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
         self.derive(prepared, input, None, |maker| {
-            let (style, unknown) = (Style::draw(maker.input, LARGEST.0), maker.solver.heap.fresh(Kind::ANY));
-            maker.program(unknown, style).map(|it| Tms::from_slice(&[it]))
+            maker.lively_program(LARGEST.0).map(|it| Tms::from_slice(&[it]))
         })
+    }
+
+    fn bred(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
+        let (code, claims) = (prepared.code, &prepared.code.model.claims);
+        let only = self.defined.only.and_then(|only| claims.iter().position(|it| it.name == only.name));
+        let claim =
+            input.weighted(&mix::broods(&self.defined, &code.model)).ok_or(Discard::because(NOTHING))?;
+        let (seed, watched) =
+            (input.arbitrary().unwrap_or_default(), only.map_or(Watched::All, Watched::Only));
+        let member = with_solver(code, |solver| {
+            Brood::new(solver, &prepared.plan, claim, watched).breed(seed, prepared.brood)
+        });
+        let member = member.ok_or(Discard::because("no case was accepted to breed from"))?;
+        Ok(Case::new(claim.map(|it| &claims[it]), member.to_vec(), code))
+    }
+
+    /// A program that is a few accepted changes away from one of a first brood's.
+    fn grown(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
+        let stock = prepared.stock.get_or_init(|| {
+            with_solver(prepared.code, |solver| {
+                let mut brood = Brood::new(solver, &prepared.plan, None, Watched::Safety);
+                let last = brood.breed(0, LARGEST_BROOD / 6);
+                brood.pool.holders().chain(last).collect()
+            })
+        });
+        let (Some(start), Some(donor)) = (input.pick(stock), input.pick(stock)) else {
+            return self.program(prepared, input);
+        };
+        self.derive(prepared, input, None, |maker| Ok(Tms::from_slice(&[maker.grow(&start[0], &donor[0])])))
     }
 
     /// A program that no derivation suggested: from the grammar, or a derived one with a part changed. It reaches
@@ -174,18 +201,12 @@ impl Generator<Defined> for Derived {
     ) -> Result<Case, Discard> {
         let prepared = self.prepared(oracle.whole().ok_or(Discard::because("the rules cannot run"))?);
         match strategy {
-            Strategy::NearMiss => self.near_miss(prepared, input, oracle),
-            Strategy::States => {
-                let (at, claim) = self
-                    .pick_claim(prepared.code, input)
-                    .ok_or(Discard::because("there is no machine, and no claim with instances"))?;
-                self.derive(prepared, input, Some(claim), |maker| {
-                    // One step is all that an instance tests, so half are little more than a redex.
-                    let largest = if maker.input.chance(50) { LARGEST.1 } else { 9 };
-                    let style = Style::draw(maker.input, largest);
-                    maker.instance(at, &[], style)
-                })
+            Strategy::NearMiss if prepared.plan.by_function && input.chance(90) => {
+                self.grown(prepared, input)
             }
+            Strategy::NearMiss => self.near_miss(prepared, input, oracle),
+            Strategy::Breed => self.bred(prepared, input),
+            Strategy::States => self.instance(prepared, input),
             _ => self.program(prepared, input),
         }
     }

@@ -43,7 +43,7 @@ impl Deriver<'_, '_> {
         term.is_unknown() && matches!(self.shape(term), Some(SortKind::Name { .. } | SortKind::Address))
     }
 
-    fn is_list(&self, term: Tm) -> bool {
+    pub fn is_list(&self, term: Tm) -> bool {
         term.is_unknown() && self.solver.heap.kind(term).depth > 0
     }
 
@@ -199,7 +199,13 @@ impl Deriver<'_, '_> {
             Op::Append => length(&args[..2]),
             Op::Size | Op::Nth => length(&args[..1]),
             Op::Member | Op::Absent => length(&[heap.collection(args[1])]).or_else(|| keys(&[1])),
-            Op::ForEach(..) => length(&[heap.collection(args[0])]).or_else(|| keys(&[0])),
+            Op::ForEach(..) => length(&[heap.collection(args[0])]).or_else(|| keys(&[0])).or_else(|| {
+                // Which members it is about must be settled before other goals settle it in their own favour.
+                let mut unknowns = Tms::new();
+                heap.unknowns(args[0], &mut unknowns);
+                let own = |it: &Tm| !heap.kind(*it).is_any() && !self.is_subject(*it) && !self.is_result(*it);
+                unknowns.into_iter().find(own).map(|it| (6, Move::Fill(it)))
+            }),
             Op::Update(_) => {
                 name(6, &mut keys_of(args[1])).or_else(|| length(&args[1..2])).or_else(|| keys(&[0]))
             }

@@ -1,7 +1,7 @@
 //! What the generator works out about a set of rules before it makes any case.
 
-use soundstep_engine::code::{Body, BodyId, Code, Op, Pat, RelationId};
-use soundstep_engine::heap::Head;
+use soundstep_engine::code::{Body, BodyId, Code, Goal, Op, Pat, PremiseId, RelationId};
+use soundstep_engine::heap::{Head, Heap, Kind};
 use soundstep_notation::grammar::{Grammar, SortId, SortKind};
 
 /// What the generator does with a goal of some judgment.
@@ -15,20 +15,36 @@ pub(super) enum Role {
     Run,
 }
 
+/// A way to give a name a value.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Binder {
+    /// The left side of a step that has a binder in it, with its body.
+    Redex(BodyId, &'static Pat),
+    /// A production that binds, and is no value.
+    Production(u32),
+}
+
 #[derive(Debug)]
 pub(super) struct Plan {
+    /// Whether functions do the checking, and no judgment. They run backwards badly.
+    pub by_function: bool,
+    pub binders: Vec<Binder>,
     /// By relation.
     pub roles: Vec<Role>,
     /// By function: whether it takes a main sort apart, as a checker written as a function does.
     pub main_functions: Vec<bool>,
     /// By body: how many goals that make a main term it leads to.
     pub arity: Vec<u8>,
+    /// By body: how many of its goals may come back to its own judgment or function.
+    pub recursion: Vec<u8>,
     /// By body: whether it only builds a value, which takes no step.
     pub builds_value: Vec<bool>,
     /// By body: whether all those goals are under a `...`, so that there may be none.
     pub may_end: Vec<bool>,
     /// By body: whether it consults a context.
     pub looks_up: Vec<bool>,
+    /// By body: the premises of whose results it asks something, as application does of its function's type.
+    pub principal: Vec<Vec<PremiseId>>,
     /// By body: how much the warm-up favours it.
     pub bias: Vec<u32>,
     /// By sort: whether programs mostly consist of it.
@@ -112,6 +128,11 @@ fn heights(grammar: &Grammar) -> Vec<u32> {
 }
 
 impl Plan {
+    /// Whether programs mostly consist of terms of this kind.
+    pub fn is_main(&self, heap: &Heap, kind: Kind) -> bool {
+        heap.signature.sort(kind).is_some_and(|it| self.main_sorts[it.index()])
+    }
+
     pub fn new(code: &'static Code) -> Self {
         let (model, grammar) = (&code.model, &code.model.grammar);
         let judgments = model.judgments.len();
@@ -217,10 +238,26 @@ impl Plan {
         let binds = |sort: usize| {
             grammar.productions.iter().flat_map(|it| &it.bindings).any(|it| it.sort.index() == sort)
         };
+        let mut recursion = vec![0; code.bodies.len()];
+        for (node, body) in (0..nodes).flat_map(|node| bodies(node).into_iter().map(move |it| (node, it))) {
+            let returns = |it: &usize| *it == node || reach[*it].contains(&node);
+            recursion[body.0 as usize] =
+                all_ops(&[body]).into_iter().filter_map(callee).filter(returns).count().min(9) as u8;
+        }
+        let builds_value = builds_value(code);
+        let redexes: Vec<_> = (0..judgments)
+            .filter(|&it| runs(it))
+            .flat_map(|it| redexes(code, RelationId(it as u32)))
+            .collect();
+        let is_main = |op: &Op| callee(op).is_some_and(|it| role(it) == Role::Main);
         Self {
+            principal: (code.bodies.iter().zip(&builds_value))
+                .map(|(body, builds)| if *builds { Vec::new() } else { principal(code, body, is_main) })
+                .collect(),
             roles: code.relations.iter().map(|it| role(it.judgment.index())).collect(),
             main_functions: (judgments..nodes).map(|it| role(it) == Role::Main).collect(),
             arity: arity.collect(),
+            recursion,
             may_end: (code.bodies.iter())
                 .map(|body| {
                     body.goals
@@ -229,7 +266,7 @@ impl Plan {
                         .all(|it| role(it) != Role::Main)
                 })
                 .collect(),
-            builds_value: builds_value(code),
+            builds_value,
             looks_up: code.bodies.iter().map(consults).collect(),
             bias: vec![super::learn::NEUTRAL; code.bodies.len()],
             main_sorts: (0..grammar.sorts.len())
@@ -237,12 +274,62 @@ impl Plan {
                 .collect(),
             bound: (0..grammar.sorts.len()).map(binds).collect(),
             heights: heights(grammar),
-            redexes: (0..judgments)
-                .filter(|&it| runs(it))
-                .flat_map(|it| redexes(code, RelationId(it as u32)))
-                .collect(),
+            by_function: core.iter().any(|&it| accepts(it) || accepting.is_empty())
+                && core.iter().all(|&it| it >= judgments || !accepts(it) && !accepting.is_empty()),
+            binders: binders(code, &redexes),
+            redexes,
         }
     }
+}
+
+/// Whether the pattern has this unknown in it.
+pub(super) fn mentions(pat: &Pat, slot: u32) -> bool {
+    match pat {
+        Pat::Slot(own) | Pat::First(own) => *own == slot,
+        Pat::Node(_, kids) => kids.iter().any(|it| mentions(it, slot)),
+        _ => false,
+    }
+}
+
+fn principal(code: &Code, body: &Body, is_main: impl Fn(&Op) -> bool) -> Vec<PremiseId> {
+    let op = |goal: &Goal| &code.ops[goal.op as usize];
+
+    let asks = |goal: &&Goal| match op(goal) {
+        Op::Apply(function) => !code.functions[*function as usize].generalises,
+        Op::Call(_) | Op::Unify | Op::Lookup | Op::Member => !is_main(op(goal)),
+        _ => false,
+    };
+    let asked = |result: &Pat| match result {
+        Pat::Slot(slot) => {
+            body.goals.iter().filter(asks).flat_map(|it| &it.args).any(|it| mentions(it, *slot))
+        }
+        _ => true,
+    };
+    let is_principal = |goal: &&Goal| match op(goal) {
+        Op::Call(id) if is_main(op(goal)) => goal.args.iter().skip(code.relation(*id).subject + 1).any(asked),
+        _ => false,
+    };
+    body.goals.iter().filter(is_principal).map(|it| it.premise).collect()
+}
+
+fn binders(code: &Code, redexes: &[(BodyId, &'static Pat)]) -> Vec<Binder> {
+    let productions = &code.model.grammar.productions;
+    let binds = |id: u32| !productions[id as usize].bindings.is_empty();
+    let is_binder = |pat: &Pat| matches!(pat, Pat::Node(Head::Node(id), _) if binds(*id));
+    let applied =
+        redexes.iter().filter(|it| matches!(it.1, Pat::Node(_, kids) if kids.iter().any(is_binder)));
+    let sort = |id: u32| productions[id as usize].sort;
+    let applied = applied.filter(|it| {
+        matches!(it.1, Pat::Node(Head::Node(id), kids)
+        if kids.iter().any(|kid| matches!(kid, Pat::Node(Head::Node(own), _) if sort(*own) == sort(*id))))
+    });
+    // It must have a place for the value, beside its scope.
+    let defines = |id: &u32| {
+        let slots = &productions[*id as usize].slots;
+        binds(*id) && slots.iter().filter(|it| !it.list && it.class.sort == sort(*id)).count() > 1
+    };
+    let lets = (0..productions.len() as u32).filter(defines).map(Binder::Production);
+    applied.map(|it| Binder::Redex(it.0, it.1)).chain(lets).collect()
 }
 
 fn builds_value(code: &Code) -> Vec<bool> {

@@ -2,15 +2,16 @@
 //! in the case, or the values that follow from it, derived anew.
 
 use arbitrary::Unstructured;
-use soundstep_engine::code::{Code, Op, Pat};
-use soundstep_engine::defined::{Case, inputs, with_solver};
+use soundstep_engine::code::Code;
+use soundstep_engine::defined::{Case, with_solver};
 use soundstep_engine::heap::{Head, Heap, Kind, Tm, Tms, deeper};
 use soundstep_engine::solve::Solver;
 use soundstep_notation::grammar::SortKind;
 
 use super::cases::Maker;
 use super::edits::{Part, child_kind, fits, parts, replace};
-use super::plan::{Plan, Role};
+use super::plan::Plan;
+use super::ranks::{Rank, kinds, ranks};
 use super::style::Style;
 
 /// How many of a part's own parts are tried in its place.
@@ -41,7 +42,7 @@ enum Edit {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 struct Repair {
     /// The inputs of a claim above this rank.
-    above: u8,
+    above: Rank,
     /// The types and other side terms inside main terms.
     annotations: bool,
 }
@@ -50,8 +51,7 @@ pub(super) struct Candidates<'a> {
     case: &'a Case,
     code: &'static Code,
     plan: &'a Plan,
-    /// For each term of the case: 0 if judgments take it apart, 1 if they read it, 2 if they give it, and 3 if it is computed.
-    ranks: Vec<u8>,
+    ranks: Vec<Rank>,
     todo: std::vec::IntoIter<(usize, usize, Edit, Repair)>,
 }
 
@@ -75,48 +75,10 @@ fn cost(heap: &Heap, terms: &[Tm]) -> (u64, u64) {
     cost
 }
 
-fn mentions(pat: &Pat, slot: u32) -> bool {
-    match pat {
-        Pat::Slot(own) | Pat::First(own) => *own == slot,
-        Pat::Node(_, kids) => kids.iter().any(|it| mentions(it, slot)),
-        _ => false,
-    }
-}
-
-fn rank(code: &Code, plan: &Plan, claim: usize, slot: u32) -> u8 {
-    let mut ranks = Vec::new();
-    for goal in &code.body(code.claims[claim].body).guard {
-        for (at, _) in goal.args.iter().enumerate().filter(|it| mentions(it.1, slot)) {
-            ranks.push(match &code.ops[goal.op as usize] {
-                Op::Call(id) => match (at.cmp(&code.relation(*id).subject), plan.roles[id.0 as usize]) {
-                    (std::cmp::Ordering::Greater, Role::Run) => 3,
-                    (std::cmp::Ordering::Greater, _) => 2,
-                    (std::cmp::Ordering::Equal, _) | (_, Role::Run) => 0,
-                    _ => 1,
-                },
-                Op::Unify if matches!(goal.args[at], Pat::Slot(_)) => 3,
-                _ => 1,
-            });
-        }
-    }
-    if ranks.contains(&3) {
-        3
-    } else if ranks.contains(&0) {
-        0
-    } else {
-        ranks.into_iter().max().unwrap_or(0)
-    }
-}
-
 impl<'a> Candidates<'a> {
     pub fn new(case: &'a Case, code: &'static Code, plan: &'a Plan) -> Self {
-        let mut candidates = Self { case, code, plan, ranks: vec![0], todo: Vec::new().into_iter() };
-        if let Some((at, claim)) = candidates.claim().zip(case.claim) {
-            let of_input = |it: &soundstep_notation::model::MetaId| {
-                if claim.metas[it.index()].global.is_some() { 0 } else { rank(code, plan, at, it.0) }
-            };
-            candidates.ranks = code.model.claims[at].inputs.iter().map(of_input).collect();
-        }
+        let mut candidates = Self { case, code, plan, ranks: Vec::new(), todo: Vec::new().into_iter() };
+        candidates.ranks = ranks(code, plan, candidates.claim());
         if candidates.ranks.len() == case.terms.len() {
             candidates.todo = with_solver(code, |solver| candidates.list(solver)).into_iter();
         }
@@ -135,30 +97,22 @@ impl<'a> Candidates<'a> {
     fn load(&self, solver: &mut Solver) -> (Tms, Vec<Kind>) {
         solver.reset();
         solver.effort = 2_000;
-        let kinds = match self.case.claim {
-            Some(claim) => {
-                inputs(claim).iter().map(|it| Kind::of(it.class.sort).at_depth(it.depth)).collect()
-            }
-            None => vec![self.code.model.machine.as_ref().map_or(Kind::ANY, |it| Kind::of(it.program_sort))],
-        };
+        let kinds = kinds(self.code, self.claim());
         (self.case.terms.iter().map(|it| solver.heap.import(it)).collect(), kinds)
-    }
-
-    fn is_main(&self, heap: &Heap, kind: Kind) -> bool {
-        heap.signature.sort(kind).is_some_and(|it| self.plan.main_sorts[it.index()])
     }
 
     fn list(&self, solver: &mut Solver) -> Vec<(usize, usize, Edit, Repair)> {
         let (terms, kinds) = self.load(solver);
         let heap = &mut solver.heap;
         let mut all = Vec::new();
-        for input in (0..terms.len()).filter(|&it| self.ranks[it] < 3) {
+        for input in (0..terms.len()).filter(|&it| self.ranks[it] < Rank::Computed) {
             let parts = parts(heap, terms[input], kinds[input]);
             let annotated = parts.iter().any(|it| self.is_annotation(heap, &parts, it));
-            let mut repairs = vec![Repair { above: 2, annotations: false }];
-            let lower =
-                [1, 0].into_iter().filter(|&it| it >= self.ranks[input] && self.ranks.contains(&(it + 1)));
-            repairs.extend(lower.map(|above| Repair { above, annotations: false }));
+            let mut repairs = vec![Repair { above: Rank::Given, annotations: false }];
+            let lower = [(Rank::Read, Rank::Given), (Rank::Subject, Rank::Read)]
+                .into_iter()
+                .filter(|it| it.0 >= self.ranks[input] && self.ranks.contains(&it.1));
+            repairs.extend(lower.map(|(above, _)| Repair { above, annotations: false }));
             repairs
                 .extend(repairs.last().filter(|_| annotated).map(|&it| Repair { annotations: true, ..it }));
             for at in 0..parts.len() {
@@ -187,8 +141,8 @@ impl<'a> Candidates<'a> {
     fn is_annotation(&self, heap: &Heap, parts: &[Part], part: &Part) -> bool {
         let phrase = matches!(heap.signature.shape(part.kind), Some(SortKind::Terms { .. }));
         phrase
-            && !self.is_main(heap, part.kind)
-            && part.parent.is_some_and(|it| self.is_main(heap, parts[it.0].kind))
+            && !self.plan.is_main(heap, part.kind)
+            && part.parent.is_some_and(|it| self.plan.is_main(heap, parts[it.0].kind))
     }
 
     fn edits(&self, heap: &mut Heap, parts: &[Part], at: usize) -> Vec<Edit> {
@@ -233,7 +187,7 @@ impl<'a> Candidates<'a> {
                 edits.extend(others.take(4).flat_map(|it| {
                     [Edit::Hoist(it)].into_iter().chain(first.then_some(Edit::Everywhere(it)))
                 }));
-                edits.extend(self.is_main(heap, part.kind).then_some(Edit::Least(0)));
+                edits.extend(self.plan.is_main(heap, part.kind).then_some(Edit::Least(0)));
             }
             _ if heap.kids(part.term).is_empty() => {}
             _ => {
@@ -261,14 +215,17 @@ impl<'a> Candidates<'a> {
                 {
                     edits.extend(
                         child_of(at)
-                            .filter(|&it| it != binder && self.is_main(heap, parts[it].kind))
+                            .filter(|&it| it != binder && self.plan.is_main(heap, parts[it].kind))
                             .map(|it| Edit::Inline(binder, it)),
                     );
                 }
             }
         }
         // What a whole program holds may be reached only by moving it up from inside a declaration.
-        if part.parent.is_some_and(|it| it.0 == 0) && self.is_main(heap, part.kind) && part.kind.depth == 0 {
+        if part.parent.is_some_and(|it| it.0 == 0)
+            && self.plan.is_main(heap, part.kind)
+            && part.kind.depth == 0
+        {
             let outside = (1..at).filter(|&it| {
                 fits(heap, &parts[it], &part) && heap.size(parts[it].term) < heap.size(part.term)
             });
@@ -321,7 +278,9 @@ impl<'a> Candidates<'a> {
                         && (!near || kids.iter().any(|it| names.contains(it)));
                     let Some(list) = list.filter(|&it| {
                         related
-                            && self.is_main(heap, child_kind(heap, node, Kind::ANY, it).unwrap_or(Kind::ANY))
+                            && self
+                                .plan
+                                .is_main(heap, child_kind(heap, node, Kind::ANY, it).unwrap_or(Kind::ANY))
                     }) else {
                         return node;
                     };
@@ -351,9 +310,11 @@ impl<'a> Candidates<'a> {
         let mut kids = heap.parts(term);
         for (at, kid) in kids.iter_mut().enumerate() {
             match child_kind(heap, term, kind, at) {
-                Some(inner) if self.is_main(heap, inner) => *kid = deeper(|| self.blanked(heap, *kid, inner)),
+                Some(inner) if self.plan.is_main(heap, inner) => {
+                    *kid = deeper(|| self.blanked(heap, *kid, inner))
+                }
                 Some(inner)
-                    if self.is_main(heap, kind)
+                    if self.plan.is_main(heap, kind)
                         && matches!(heap.signature.shape(inner), Some(SortKind::Terms { .. })) =>
                 {
                     *kid = heap.fresh(inner)

@@ -3,6 +3,17 @@
 use arbitrary::Unstructured;
 use soundstep_harness::Draw;
 
+/// The numbers that a case has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Numbers {
+    /// Mostly near 0.
+    Small,
+    /// 0 and 1, so that tests go both ways and positions are in range.
+    Bits,
+    /// They rise from left to right, as sorted data needs.
+    Rising,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Style {
     /// About how many main rules the case applies.
@@ -13,10 +24,14 @@ pub(super) struct Style {
     pub redexes: usize,
     /// How much more it likes a variable than another leaf.
     pub uses: u32,
-    /// Whether it likes declared types as much as built-in ones.
-    pub declared: bool,
-    /// Whether numbers rise from left to right, as sorted data needs.
-    pub rising: bool,
+
+    /// How often, in a hundred, a term is built around a variable.
+    pub eliminations: usize,
+    /// Whether the types in its declarations are mostly the simplest, of which values can be made.
+    pub plain_declarations: bool,
+    /// How many small definitions it starts with.
+    pub definitions: usize,
+    pub numbers: Numbers,
     /// Whether side conditions on a term's type wait until the term is made.
     pub sides_last: bool,
     /// Whether a second judgment about a term waits until the term is finished.
@@ -41,8 +56,11 @@ impl Style {
             names: [2, 2, 3, 3, 4, 5][input.below(6)],
             redexes: [0, 20, 40, 60][input.below(4)],
             uses: [4, 4, 12, 32][input.below(4)],
-            declared: input.chance(70),
-            rising: input.chance(40),
+
+            eliminations: [0, 20, 45, 80][input.below(4)],
+            plain_declarations: input.chance(50),
+            definitions: [0, 0, 0, 0, 1, 1, 1, 2][input.below(8)],
+            numbers: [Numbers::Small, Numbers::Bits, Numbers::Rising][input.below(3)],
             sides_last: input.chance(50),
             finish_first: input.chance(50),
             longest: input.between(2, 3),
@@ -58,8 +76,11 @@ impl Style {
             names: 2,
             redexes: 0,
             uses: 4,
-            declared: false,
-            rising: false,
+
+            eliminations: 0,
+            plain_declarations: true,
+            definitions: 0,
+            numbers: Numbers::Small,
             sides_last: true,
             finish_first: false,
             longest: 1,

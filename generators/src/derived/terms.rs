@@ -8,6 +8,7 @@ use soundstep_notation::Term;
 use soundstep_notation::grammar::{Class, ProductionId, SortId, SortKind, SubsetId};
 
 use super::derive::Deriver;
+use super::style::Numbers;
 
 /// How far below size 0 a term may go before the grammar is taken to have no small term.
 const OVERSHOOT: i32 = -12;
@@ -48,9 +49,11 @@ impl Deriver<'_, '_> {
     }
 
     pub fn number(&mut self, signed: bool) -> Tm {
-        let number = if self.style.rising && !self.input.chance(10) {
+        let number = if self.style.numbers == Numbers::Rising && !self.input.chance(10) {
             self.last_number += 2;
             self.last_number
+        } else if self.style.numbers == Numbers::Bits {
+            self.input.below(2) as i64
         } else {
             match self.input.below(12) {
                 small @ 0..=7 => [0, 1, 0, 1, 2, 2, 3, 0][small],
@@ -162,12 +165,13 @@ impl Deriver<'_, '_> {
 
     /// The keys of a new map or set.
     pub fn keys(&mut self, class: Class) -> Option<Tms> {
-        let count = if self.style.size <= 1 { 0 } else { self.input.between(0, self.style.names.min(3)) };
+        let count = if self.style.size <= 1 { 0 } else { [0, 1, 1, 2, 2, 2, 3, 3][self.input.below(8)] };
         let key = |at: usize| match self.solver.heap.signature.grammar.sort(class.sort).kind {
             SortKind::Address => {
                 Some(self.solver.heap.make(Head::Address(class.sort.0 as u8, at as u32), &[]))
             }
-            SortKind::Name { .. } => Some(self.atom(class.sort)),
+            SortKind::Name { .. } if self.input.chance(15) => Some(self.atom(class.sort)),
+            SortKind::Name { .. } => Some(self.solver.heap.made_up(class.sort, false, at)),
             _ => self.of_class(class, 0, 2).and_then(|it| self.solver.heap.key(it).ok()),
         };
         (0..count).map(key).collect()

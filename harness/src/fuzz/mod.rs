@@ -53,7 +53,7 @@ impl Target {
         let own = |strategy: &Strategy| match strategy {
             Strategy::Typed | Strategy::NearMiss => self == Self::Programs,
             Strategy::States => self == Self::States,
-            Strategy::Enumerate => false,
+            Strategy::Enumerate | Strategy::Breed => false,
         };
         offered.filter(own).collect()
     }

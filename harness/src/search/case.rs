@@ -128,6 +128,8 @@ impl Cases {
         })?;
         let mut input = vec![0; engine.input_bytes()];
         random.fill_bytes(&mut input);
+        // A bred case was picked for what it does with the first option at each choice.
+        let choices = if strategy == Strategy::Breed { Choices::Given(Vec::new()) } else { choices };
         Some(Case { seed: Seed::Input(strategy, input), choices, lemmas })
     }
 

@@ -9,7 +9,7 @@ use crate::rules::RuleSet;
 use crate::run::Choices;
 use crate::subject::Program;
 use crate::trial::{Conditions, Failure, Lab};
-use crate::{Rules, Subject};
+use crate::{Rules, Strategy, Subject};
 
 /// Inputs tried where the generator has a shrinker of its own, which does far more with a try.
 const FEW_INPUTS: u64 = 200;
@@ -139,6 +139,10 @@ impl Shrinker<'_> {
         let Some(Origin { seed: Seed::Input(strategy, mut input), oracle, .. }) = fresh else {
             return;
         };
+        // Any change to its input would start another brood, at great cost and to no end.
+        if strategy == Strategy::Breed {
+            return;
+        }
         let Ok(rules) = oracle.resolve(self.subject.catalogue()).map(|it| self.subject.rules(&it).quiet())
         else {
             return;

@@ -184,7 +184,10 @@ impl<'a> Builder<'a> {
         filters.sort_by_key(|it| matches!(it.1, Filter::Heads(_)));
         let mut seen = Vec::new();
         head.iter_mut().for_each(|pat| mark_first(pat, &mut seen));
+        let code = &self.compiler.code;
+        let first = if level.guard.is_empty() && gives.is_none() { &level.goals } else { &level.guard };
         let body = Body {
+            screen: super::screen::screen(&head, first, &code.ops, &code.constants),
             cells: level.kinds.iter().map(|&kind| Cell::new(kind)).collect(),
             head: head.into(),
             filters: filters.into(),

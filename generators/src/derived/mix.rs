@@ -1,0 +1,54 @@
+//! How a hunt's cases are shared among the strategies, and among the claims.
+
+use soundstep_engine::defined::Defined;
+use soundstep_harness::Strategy;
+use soundstep_notation::model::{Claim, ClaimKind, Model};
+
+/// The shares of a hunt. Broods get one case in so many, and a fifth of the time or, `by_function`, most of it.
+pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy, u32)> {
+    let model = defined.model();
+    let along = model.claims.iter().any(|it| it.at.is_some());
+    // A claim that runs do not check has only its instances.
+    let share = |claim: &Claim| match (instances(defined, claim), along) {
+        (THEOREM, true) => 6,
+        (THEOREM, false) => 24,
+        (weight, _) => weight,
+    };
+    let states = model.claims.iter().map(share).sum::<u32>().min(if along { 16 } else { 40 });
+    let mut mix = match (runs(defined, model), by_function) {
+        (true, true) => vec![(Strategy::Typed, 3), (Strategy::NearMiss, 17)],
+        (true, false) => vec![(Strategy::Typed, 18), (Strategy::NearMiss, 2)],
+        (false, _) => Vec::new(),
+    };
+    mix.extend((states > 0 || mix.is_empty()).then_some((Strategy::States, states.max(1))));
+    let (total, period) = (mix.iter().map(|it| it.1).sum(), if by_function { 400 } else { 1_500 });
+    mix.iter_mut().for_each(|it| it.1 *= period);
+    mix.push((Strategy::Breed, total));
+    mix
+}
+
+const THEOREM: u32 = 3;
+
+/// Whether programs are among the cases.
+pub(super) fn runs(defined: &Defined, model: &Model) -> bool {
+    model.machine.is_some() && defined.only.is_none_or(|it| it.at.is_some())
+}
+
+/// A claim's share of the instances.
+pub(super) fn instances(defined: &Defined, claim: &Claim) -> u32 {
+    match claim.kind {
+        _ if defined.only.is_some_and(|only| only.name != claim.name) => 0,
+        ClaimKind::Invariant => 0,
+        _ if claim.at.is_some() => 1,
+        ClaimKind::Lemma => 2,
+        ClaimKind::Theorem => THEOREM,
+    }
+}
+
+/// The shares of the broods: of programs, and of each claim that runs do not check.
+pub(super) fn broods(defined: &Defined, model: &Model) -> Vec<(Option<usize>, u32)> {
+    let along = model.claims.iter().any(|it| it.at.is_some());
+    let programs = (None, u32::from(runs(defined, model)) * if along { 9 } else { 2 });
+    let claims = model.claims.iter().enumerate().filter(|it| it.1.at.is_none());
+    claims.map(|(at, claim)| (Some(at), instances(defined, claim))).chain([programs]).collect()
+}
