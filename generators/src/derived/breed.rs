@@ -14,6 +14,7 @@ use soundstep_notation::grammar::SortId;
 use super::cases::Maker;
 use super::edits::{Part, parts};
 use super::learn::stream;
+use super::mix::takes_a_program;
 use super::plan::Plan;
 use super::pool::{Member, Pool};
 use super::ranks::{Rank, kinds, ranks};
@@ -47,6 +48,10 @@ pub(super) struct Brood<'a> {
     /// The claim of which it breeds instances. With none, it breeds programs.
     claim: Option<usize>,
     watched: Watched,
+    /// The claims of which a program is an instance too.
+    also: Vec<usize>,
+    /// The claim of which the last case that broke something is an instance.
+    pub broken: Option<usize>,
     ranks: Vec<Rank>,
     kinds: Vec<Kind>,
     pub pool: Pool,
@@ -64,6 +69,10 @@ impl<'a> Brood<'a> {
         let main = (0..plan.main_sorts.len()).filter(|&it| plan.main_sorts[it]);
         let broad = main.fold(0, |heads, it| heads | signature.heads(Kind::of(SortId(it as u32))));
         Self {
+            also: (0..code.claims.len())
+                .filter(|&it| claim.is_none() && watched == Watched::All && takes_a_program(&code.model, it))
+                .collect(),
+            broken: claim,
             ranks: ranks(code, plan, claim),
             kinds: kinds(code, claim),
             pool: Pool::default(),
@@ -112,11 +121,13 @@ impl<'a> Brood<'a> {
             parts(heap, term, kind)
         });
         let spare = spare.max_by_key(Vec::len).unwrap_or_default();
+        // Wrapping is how a case gains what it lacks, which its refusals do not show.
+        let favourite = (self.plan.by_function && input.chance(60)).then_some(Change::Wrap);
         let largest = line.first().map_or(0, |it| self.size(it)) + GROWTH;
         let (mut tried, mut shown) = (FxHashSet::from_iter(line.iter().cloned()), FxHashSet::default());
         for _ in 0..if parent.is_some() { WALK } else { WALK / 8 } {
             let (began, mark) = (self.solver.work, self.solver.heap.mark());
-            let way = if line.is_empty() { Change::ALL.len() } else { self.way(input) };
+            let way = if line.is_empty() { Change::ALL.len() } else { self.way(input, favourite) };
             let from = if input.chance(40) { line.last() } else { input.pick(&line) };
             let child = match (from, Change::ALL.get(way)) {
                 (Some(from), Some(&change)) => self.changed(input, from, change, &spare),
@@ -133,7 +144,7 @@ impl<'a> Brood<'a> {
                     gain = if new { 4 } else { 1 };
                     if size <= largest && parent.as_ref().is_none_or(|it| seen.contains(&it.0)) {
                         let first = seen.iter().copied().filter(|&it| it.is_coarse() && shown.insert(it));
-                        if self.pool.rarest(first) < RARE || new {
+                        if self.pool.rarest(first) < RARE || new || input.chance(4) {
                             line.push(child);
                         }
                     }
@@ -154,15 +165,13 @@ impl<'a> Brood<'a> {
     }
 
     /// A way to make the next case. Each gets a share of the work that follows what it has brought for its work.
-    fn way(&self, input: &mut Unstructured<'_>) -> usize {
+    fn way(&self, input: &mut Unstructured<'_>, favourite: Option<Change>) -> usize {
         let often = self.accounts.map(|it| {
             let (work, tries) = (it.work as f64 + 200.0, it.tries as f64 + 2.0);
             (it.gain as f64 + 4.0) / work * tries.min(work / 60.0) / work
         });
         let most = often.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        // Wrapping is how a case gains what it lacks, which its refusals do not show.
-        let boost =
-            |at| if self.plan.by_function && Change::ALL.get(at) == Some(&Change::Wrap) { 10 } else { 1 };
+        let boost = |at| if favourite.is_some_and(|it| Change::ALL.get(at) == Some(&it)) { 10 } else { 1 };
         let options: [_; Change::ALL.len() + 1] =
             std::array::from_fn(|at| (at, 1 + (often[at] / most * 4096.0) as u32 * boost(at)));
         input.weighted(&options).unwrap_or(0)
@@ -224,6 +233,13 @@ impl<'a> Brood<'a> {
             None => self.solver.rehearse(terms[0], if spared { Watched::Safety } else { self.watched }),
         };
         self.traits = self.solver.traits.take().unwrap_or_default();
+        if result != Rehearsed::Broken
+            && let Some(&claim) =
+                self.also.iter().find(|&&it| self.solver.rehearse_instance(it, terms) == Rehearsed::Broken)
+        {
+            self.broken = Some(claim);
+            return Rehearsed::Broken;
+        }
         result
     }
 }

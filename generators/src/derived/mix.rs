@@ -1,7 +1,8 @@
 //! How a hunt's cases are shared among the strategies, and among the claims.
 
-use soundstep_engine::defined::Defined;
+use soundstep_engine::defined::{Defined, inputs};
 use soundstep_harness::Strategy;
+use soundstep_notation::grammar::Class;
 use soundstep_notation::model::{Claim, ClaimKind, Model};
 
 /// The shares of a hunt. Broods get one case in so many, and a fifth of the time or, `by_function`, most of it.
@@ -49,6 +50,19 @@ pub(super) fn instances(defined: &Defined, claim: &Claim) -> u32 {
 pub(super) fn broods(defined: &Defined, model: &Model) -> Vec<(Option<usize>, u32)> {
     let along = model.claims.iter().any(|it| it.at.is_some());
     let programs = (None, u32::from(runs(defined, model)) * if along { 9 } else { 2 });
-    let claims = model.claims.iter().enumerate().filter(|it| it.1.at.is_none());
+    let claims = model
+        .claims
+        .iter()
+        .enumerate()
+        .filter(|it| it.1.at.is_none() && (defined.only.is_some() || !takes_a_program(model, it.0)));
     claims.map(|(at, claim)| (Some(at), instances(defined, claim))).chain([programs]).collect()
+}
+
+/// Whether a claim is about one term, of the sort of programs, and is not checked along runs.
+pub(super) fn takes_a_program(model: &Model, claim: usize) -> bool {
+    let claim = &model.claims[claim];
+    let ([input], Some(machine)) = (&inputs(claim)[..], &model.machine) else { return false };
+    claim.at.is_none()
+        && input.depth == 0
+        && input.class == Class { sort: machine.program_sort, subset: None }
 }

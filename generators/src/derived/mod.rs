@@ -139,8 +139,9 @@ impl Derived {
             input.weighted(&mix::broods(&self.defined, &code.model)).ok_or(Discard::because(NOTHING))?;
         let (seed, watched) =
             (input.arbitrary().unwrap_or_default(), only.map_or(Watched::All, Watched::Only));
-        let member = with_solver(code, |solver| {
-            Brood::new(solver, &prepared.plan, claim, watched).breed(seed, prepared.brood)
+        let (member, claim) = with_solver(code, |solver| {
+            let mut brood = Brood::new(solver, &prepared.plan, claim, watched);
+            (brood.breed(seed, prepared.brood), brood.broken)
         });
         let member = member.ok_or(Discard::because("no case was accepted to breed from"))?;
         Ok(Case::new(claim.map(|it| &claims[it]), member.to_vec(), code))
