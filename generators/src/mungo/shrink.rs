@@ -38,7 +38,7 @@ pub(super) fn candidates(program: &Program) -> impl Iterator<Item = Program> {
     let pairs = purged(program)
         .take(MOST_PAIRED)
         .flat_map(|once| purged(&once).take(MOST_PAIRED).collect::<Vec<_>>());
-    let swept = purged(program).filter_map(|it| without_unused(&it));
+    let swept = purged(program).filter_map(|it| without_unused(program, it));
     simple.chain(swept).chain(stretches(program)).chain(merges(program)).chain(twins(program)).chain(pairs)
 }
 

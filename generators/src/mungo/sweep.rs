@@ -8,52 +8,70 @@ use soundstep_calculi::mungo::syntax::*;
 use super::purge::{Purge, Target};
 use super::rewrite::{blocks, types_mut, with_block};
 
-/// The program, with `change` applied to the statements of each block, innermost first.
-fn with_blocks(program: &Program, mut change: impl FnMut(&mut Vec<Expr>) -> bool) -> Program {
-    let mut program = program.clone();
-    for method in program.classes.iter_mut().flat_map(|class| &mut Rc::make_mut(class).methods) {
-        let mut next = blocks(&method.body).len();
-        while let Some(number) = next.checked_sub(1) {
-            let mut statements: Vec<_> = blocks(&method.body)[number].statements().cloned().collect();
-            if change(&mut statements) {
-                method.body = with_block(&method.body, number, statements);
-            }
-            next = number;
+/// Applies `change` to the statements of each block of `body`, innermost first. Says whether any changed.
+fn change_blocks(body: &mut Expr, change: impl Fn(&mut Vec<Expr>) -> bool) -> bool {
+    let mut any = false;
+    for number in (0..blocks(body).len()).rev() {
+        let mut statements: Vec<_> = blocks(body)[number].statements().cloned().collect();
+        if change(&mut statements) {
+            (*body, any) = (with_block(body, number, statements), true);
         }
     }
-    program
+    any
 }
 
-/// The program without each `f = new C` that its block does not go on to use, if it has any. A call
-/// that is removed leaves its arguments behind in this way, and they are unfinished.
-pub(super) fn without_unused(program: &Program) -> Option<Program> {
+fn size(body: &Expr) -> usize {
+    let mut size = 0;
+    body.visit(&mut |part| part.kind().references(|_| size += 1));
+    size
+}
+
+/// `program` without each `f = new C` that its block does not go on to use, in the methods that have
+/// lost something since `original`. A call that is removed leaves its arguments behind, unfinished.
+pub(super) fn without_unused(original: &Program, mut program: Program) -> Option<Program> {
     let mut any = false;
-    let swept = with_blocks(program, |statements| {
-        let (mut used, count) = (HashSet::new(), statements.len());
-        statements.reverse();
-        statements.retain(|statement| match statement.kind() {
-            Kind::Assign(field, value) if matches!(value.kind(), Kind::New(_)) => {
-                used.remove(&Ref::Field(*field))
-            }
-            _ => {
-                statement.visit(&mut |part| part.kind().references(|name| _ = used.insert(name)));
-                true
-            }
-        });
-        statements.reverse();
-        any |= statements.len() < count;
-        statements.len() < count
+    for class in program.classes.iter_mut().map(Rc::make_mut) {
+        let before = original.classes.iter().find(|it| it.name == class.name)?;
+        let has_lost = |method: &&mut Method| {
+            before.methods.iter().any(|it| it.name == method.name && size(&it.body) > size(&method.body))
+        };
+        class
+            .methods
+            .iter_mut()
+            .filter(has_lost)
+            .for_each(|method| any |= change_blocks(&mut method.body, drop_unused));
+    }
+    any.then_some(program)
+}
+
+fn drop_unused(statements: &mut Vec<Expr>) -> bool {
+    let (mut used, count) = (HashSet::new(), statements.len());
+    statements.reverse();
+    statements.retain(|statement| match statement.kind() {
+        Kind::Assign(field, value) if matches!(value.kind(), Kind::New(_)) => {
+            used.remove(&Ref::Field(*field))
+        }
+        _ => {
+            statement.visit(&mut |part| part.kind().references(|name| _ = used.insert(name)));
+            true
+        }
     });
-    any.then_some(swept)
+    statements.reverse();
+    statements.len() < count
 }
 
 /// The program with the class `into` wherever it had `from`.
 pub(super) fn with_one_class(program: &Program, from: ClassName, into: ClassName) -> Option<Program> {
-    let mut program = with_blocks(program, |statements| {
+    let recreate = |statements: &mut Vec<Expr>| {
         let creates = |it: &&mut Expr| matches!(it.kind(), Kind::New(class) if *class == from);
-        statements.iter_mut().filter(creates).map(|it| *it = Kind::New(into).into()).count() > 0
-    });
+        let found: Vec<_> = statements.iter_mut().filter(creates).collect();
+        let any = !found.is_empty();
+        found.into_iter().for_each(|it| *it = Kind::New(into).into());
+        any
+    };
+    let mut program = program.clone();
     for class in program.classes.iter_mut().map(Rc::make_mut) {
+        class.methods.iter_mut().for_each(|method| _ = change_blocks(&mut method.body, recreate));
         for field in class.fields.iter_mut().filter(|field| field.sort == Sort::Class(from)) {
             field.sort = Sort::Class(into);
         }

@@ -83,6 +83,22 @@ fn a_chain_of_equal_values_keeps_one_when_it_is_ordered() {
 }
 
 #[test]
+fn ordering_a_list_keeps_its_longest_increasing_part() {
+    for seed in 0..20 {
+        let values: Vec<_> = crate::support::bytes(seed, 32).into_iter().map(|it| it % 24).collect();
+        let mut longest: Vec<usize> = Vec::new();
+        for (at, value) in values.iter().enumerate() {
+            let before = (0..at).filter(|&it| values[it] < *value).map(|it| longest[it]).max();
+            longest.push(1 + before.unwrap_or(0));
+        }
+        let start: String = values.iter().enumerate().map(|(at, it)| format!("x{at} := {it}; ")).collect();
+        let state = state(&format!("{start} once {}", each(31, "x# < x@", " and ")));
+        let kept = values.iter().enumerate().filter(|&(at, &it)| state[format!("x{at}")] == it).count();
+        assert_eq!(Some(kept), longest.into_iter().max(), "{values:?}");
+    }
+}
+
+#[test]
 fn equations_with_one_solution_are_solved() {
     let midpoints = (1..199).map(|it| format!("always 2 * x{it} = x{} + x{}; ", it - 1, it + 1));
     let source = each(200, "x# := 0; ", "") + &midpoints.collect::<String>();

@@ -50,6 +50,48 @@ fn methods_that_call_themselves_and_each_other_are_generated() {
 }
 
 #[test]
+fn near_misses_share_a_field_deep_inside_nested_parallels() {
+    use soundstep_calculi::mungo::syntax::{Usage, UsageKind};
+    use soundstep_calculi::mungo::wellformed::Par_U;
+    use soundstep_harness::outcome::Ground;
+    use soundstep_harness::{Oracle, Span, Strategy};
+    /// How many parallels lead down to the one at `span`, itself included.
+    fn depth(usage: &Usage, span: Span) -> Option<usize> {
+        let UsageKind::Par(sides, _) = usage.kind() else { return None };
+        if usage.span() == span {
+            Some(1)
+        } else {
+            sides.iter().find_map(|it| depth(it, span)).map(|it| it + 1)
+        }
+    }
+    let rules = subject().rules(&RuleSet::default());
+    let deep = (0..3_000).map(|seed| crate::support::bytes(seed, 4096)).filter_map(|bytes| {
+        let input = &mut arbitrary::Unstructured::new(&bytes);
+        let text = Mungo.print(&Programs.generate(Strategy::NearMiss, input, &Oracle::new(&|_| false)).ok()?);
+        let program = Mungo.parse(&text)?.ok()?;
+        let rejection = Mungo.check(&program, &rules).err()?;
+        matches!(rejection.ground(), Ground::Premise(premise) if premise == &Par_U::fields).then_some(())?;
+        program.classes.iter().find_map(|class| depth(&class.usage, rejection.span())).filter(|&it| it >= 3)
+    });
+    let count = deep.count();
+    assert!(count >= 5, "{count}");
+}
+
+#[test]
+fn the_shrinker_takes_away_a_call_with_the_objects_made_for_it() {
+    let source = "class A[{b; end}] { void b() { unit } }
+        class B[{a; {b; end} c; ({d; end} | {e; end}).end}] { A p
+            void a() { p = new A }  void b() { p.b() }  void c() { p = new A }
+            void d(A[{b; end}] -> A[end] x) { x.b() }  void e(A[{b; end}] -> A[end] x) { x.b() } }
+        class main[{main; end}] { B p B q A s
+            void main() { p = new B; p.c(); s = new A; p.d(s); s = new A; p.e(s);
+                q = new B; q.c(); s = new A; q.e(s); s = new A; q.d(s) } }";
+    let shrunk =
+        crate::support::Scratch::new().piped("shrink - --calculus mungo --mutant TCBr.same-fields", source);
+    assert!((5..=20).contains(&shrunk.stdout.lines().count()), "{shrunk:?}");
+}
+
+#[test]
 fn a_hunt_finds_each_erratum_and_shrinks_it_to_a_page() {
     for erratum in ["T1", "T2", "T3", "T4", "T5", "T6", "T8", "T9", "T13"] {
         let found = Search::new(&subject()).erratum(erratum).cases(20_000).stop_at_first().run().findings();

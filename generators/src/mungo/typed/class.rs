@@ -33,10 +33,11 @@ impl Builder<'_, '_> {
     pub(super) fn class(&mut self) -> Class {
         // Only the first class is ever large, as the methods of a later one call those before it.
         let sizes = [((1, 5), 80), ((0, 0), 2), ((6, 12), if self.classes.is_empty() { 18 } else { 0 })];
-        let (least, most) = self.input.weighted(&sizes).unwrap_or((1, 1));
+        let nests = self.nested == Some(ClassId(self.classes.len()));
+        let (least, most) = if nests { (3, 7) } else { self.input.weighted(&sizes).unwrap_or((1, 1)) };
         let size = self.input.between(least, most);
         let overlaps = self.neglects(Lapse::Disjointness);
-        let protocol = Protocol::random(self.input, size, overlaps);
+        let protocol = Protocol::random(self.input, size, overlaps, nests);
         let mut draft = self.draft(protocol);
         for _ in 0..self.input.weighted(&[(0, 1), (1, 3), (2, 2)]).unwrap_or(0) {
             let class = self.input.chance(80).then(|| self.earlier_class()).flatten();

@@ -41,12 +41,15 @@ struct Grower<'a, 'b> {
     repeats: bool,
     /// Whether a method may borrow a part that overlaps its receiver.
     overlaps: bool,
+    /// Whether to prefer parallels, one inside another.
+    nests: bool,
 }
 
 impl Protocol {
     /// A usage with about `size` methods. With `overlaps`, some may borrow the very part that they run on.
-    pub(super) fn random(input: &mut Unstructured<'_>, size: usize, overlaps: bool) -> Self {
-        let mut grower = Grower { repeats: input.chance(12), overlaps, input, protocol: Self::default() };
+    pub(super) fn random(input: &mut Unstructured<'_>, size: usize, overlaps: bool, nests: bool) -> Self {
+        let mut grower =
+            Grower { repeats: input.chance(12), overlaps, nests, input, protocol: Self::default() };
         grower.usage(size, Scope::default());
         grower.protocol
     }
@@ -97,7 +100,11 @@ impl Grower<'_, '_> {
             let binder = self.input.chance(75).then(|| self.input.pick(&scope.recs[..scope.exits])).flatten();
             return self.add(|_, _| binder.map_or(Node::End, |&binder| Node::Var(binder)));
         }
-        let par = if size > 1 { 7 } else { 1 };
+        let par = match (size, self.nests) {
+            (1, _) => 1,
+            (_, false) => 7,
+            (_, true) => 60,
+        };
         match self.input.weighted(&[(Form::Branch, 6), (Form::Rec, 3), (Form::Par, par)]) {
             Some(Form::Par) => self.par(size, scope),
             Some(Form::Rec) => self.add(|this, here| {
@@ -115,10 +122,11 @@ impl Grower<'_, '_> {
 
     fn par(&mut self, size: usize, scope: Scope<'_>) -> Point {
         self.add(|this, _| {
-            let rest = if size > 2 { this.input.below(size / 2 + 1) } else { 0 };
-            let mut sizes = [this.input.between(1, (size - rest).max(2) - 1); 2];
+            let lopsided = this.nests && this.input.chance(80);
+            let rest = if size > 2 && !lopsided { this.input.below(size / 2 + 1) } else { 0 };
+            let mut sizes = [if lopsided { 1 } else { this.input.between(1, (size - rest).max(2) - 1) }; 2];
             sizes[1] = size - rest - sizes[0];
-            if this.input.chance(20) {
+            if this.input.chance(if lopsided { 50 } else { 20 }) {
                 sizes.reverse();
             }
             let left = this.usage(sizes[0], Scope { beside: scope.beside, ..Scope::default() });

@@ -42,9 +42,13 @@ impl Builder<'_, '_> {
                     next(if let Role::Twin(first) = arm.role { first } else { arm.next }, arm.next, ending);
                 }),
                 Node::Par(sides, after) => {
-                    let owner = self.input.below(2);
+                    // Where parallels nest, the field mostly goes further in, and a lapse waits for it.
+                    let deeper = sides.iter().position(|&side| matches!(protocol.node(side), Node::Par(..)));
+                    let deeper =
+                        deeper.filter(|_| self.nested == Some(self.own_class()) && self.input.chance(75));
+                    let owner = deeper.unwrap_or_else(|| self.input.below(2));
                     next(point, sides[owner], after);
-                    if linear && self.neglects(Lapse::Ownership) {
+                    if linear && deeper.is_none() && self.neglects(Lapse::Ownership) {
                         next(point, sides[1 - owner], point);
                     }
                     next(after, after, ending);

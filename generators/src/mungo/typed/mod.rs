@@ -206,6 +206,8 @@ struct Builder<'a, 'b> {
     lapse: Option<Lapse>,
     /// Whether the lapse has happened.
     lapsed: bool,
+    /// The class, if any, whose usage is mostly parallels, one inside another.
+    nested: Option<ClassId>,
     /// The last is being built.
     classes: Vec<Interface>,
     /// The recursive classes so far.
@@ -229,11 +231,16 @@ pub(super) fn program(input: &mut Unstructured<'_>, lapse: Option<Lapse>) -> Res
     let of_fields = matches!(lapse, Some(Lapse::Planning | Lapse::Ownership));
     let alone = if of_fields { 0 } else { 4 };
     let count = input.weighted(&[(1, alone), (2, 5), (3, 2)]).unwrap_or(1);
+    // A duty about sides may be neglected at any depth.
+    let of_sides = matches!(lapse, Some(Lapse::Ownership | Lapse::Wholeness | Lapse::Disjointness));
+    let nests = input.chance(if of_sides { 40 } else { 4 });
+    let nested = nests.then(|| ClassId(if of_fields { count - 1 } else { input.below(count) }));
     let (classes, sorts, usable, sides, env) = Default::default();
     let mut builder = Builder {
         input,
         lapse,
         lapsed: false,
+        nested,
         classes,
         relays: Vec::new(),
         sorts,
