@@ -91,14 +91,14 @@ pub enum Op {
     Around,
     /// Term, list of pairs, result.
     Substitute,
-    /// Map, list of pairs, result. The flag says that the list mixes single entries with a `...`.
-    Update(bool),
+    /// Map, list of pairs, result. The number counts the single entries that stand beside a `...`.
+    Update(u8),
     /// Map, key, value.
     Lookup,
     /// Map or set, key, result.
     Remove,
-    /// List, set. The flag is as for [`Update`](Self::Update).
-    Gather(bool),
+    /// List, set. The number is as for [`Update`](Self::Update).
+    Gather(u8),
     /// Rest, whole, key, and for a map its value: `rest ⊎ {key ↦ value} = whole`.
     Extract,
     /// Left, right, result.
@@ -219,6 +219,12 @@ pub struct Relation {
     pub order: Option<Order>,
     /// Whether the places after the subject follow from the others.
     pub computes: bool,
+    /// Whether it also has such places, so that it can often run with no search.
+    pub direct: bool,
+    /// For each production, the first way that may take it as the subject.
+    pub by_production: Vec<Option<Way>>,
+    /// The place of a map that its rules only pass down, and ask about the subject's addresses.
+    pub store: Option<usize>,
 }
 
 /// Where a rule is in the model.

@@ -181,6 +181,9 @@ impl Compiler {
                 subject,
                 order: None,
                 computes: false,
+                direct: false,
+                store: None,
+                by_production: Vec::new(),
             });
             let mut redirect = vec![(RelationId(id.0), beneath)];
             for (order, places) in found.orders {

@@ -6,6 +6,7 @@ mod fresh;
 mod modes;
 mod screen;
 mod shapes;
+mod stores;
 mod subject;
 
 use std::sync::Arc;
@@ -75,6 +76,14 @@ impl Compiler {
         for (at, computes) in modes::computing(&compiler.code).into_iter().enumerate() {
             let directed = modes::is_directed(&compiler.code, &compiler.code.relations[at]);
             compiler.code.relations[at].computes = computes && directed;
+        }
+        for (at, store) in stores::places(&compiler.code).into_iter().enumerate() {
+            let by_production = modes::by_production(&compiler.code, &compiler.code.relations[at]);
+            let relation = &mut compiler.code.relations[at];
+            // With no outputs, its key would be that of the search.
+            let outputs = model.judgments[relation.judgment.index()].slots.len() > relation.subject + 1;
+            (relation.store, relation.by_production, relation.direct) =
+                (store, by_production, relation.computes && outputs);
         }
         compiler.code.machine = model.machine.as_ref().map(|machine| compiler.machine(machine));
         compiler.code.claims = model.claims.iter().map(|claim| compiler.claim(claim)).collect();
@@ -177,6 +186,9 @@ impl Compiler {
             subject,
             order: None,
             computes: false,
+            direct: false,
+            store: None,
+            by_production: Vec::new(),
         });
     }
 

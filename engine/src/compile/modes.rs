@@ -4,7 +4,8 @@
 //! question about the same inputs.
 
 use super::body::slots;
-use crate::code::{Body, Code, Goal, Op, Pat};
+use crate::code::{Body, Code, Filter, Goal, Op, Pat, Relation, Way};
+use crate::heap::Head;
 
 fn is_known(pat: &Pat, known: &[u32]) -> bool {
     let mut all = Vec::new();
@@ -76,17 +77,12 @@ pub(super) fn computing(code: &Code) -> Vec<bool> {
 }
 
 /// Whether no two rules of a relation fit one subject, so that it has few answers, however it is asked.
-pub(super) fn is_directed(code: &Code, relation: &crate::code::Relation) -> bool {
-    use crate::code::Filter;
+pub(super) fn is_directed(code: &Code, relation: &Relation) -> bool {
     let filter = |at: usize| {
         code.body(relation.ways[at].body).filters.iter().find(|it| it.0 == relation.subject).map(|it| it.1)
     };
     let heads = |head| {
-        if let crate::heap::Head::Node(it) = head {
-            code.constants.signature.forms[it as usize].head
-        } else {
-            !0
-        }
+        if let Head::Node(it) = head { code.constants.signature.forms[it as usize].head } else { !0 }
     };
     let overlap = |a, b| match (filter(a), filter(b)) {
         (Some(Filter::Head(a)), Some(Filter::Head(b))) => a == b,
@@ -97,4 +93,17 @@ pub(super) fn is_directed(code: &Code, relation: &crate::code::Relation) -> bool
         _ => true,
     };
     (0..relation.ways.len()).all(|a| (0..a).all(|b| !overlap(a, b)))
+}
+
+/// For each production, the first way that may take it as the subject.
+pub(super) fn by_production(code: &Code, relation: &Relation) -> Vec<Option<Way>> {
+    let takes = |production: usize, way: &Way| {
+        code.body(way.body).filters.iter().filter(|it| it.0 == relation.subject).all(|it| match it.1 {
+            Filter::Head(head) => head == Head::Node(production as u32),
+            Filter::Heads(heads) => code.constants.signature.forms[production].head & heads != 0,
+        })
+    };
+    (0..code.model.grammar.productions.len())
+        .map(|it| relation.ways.iter().copied().find(|way| takes(it, way)))
+        .collect()
 }

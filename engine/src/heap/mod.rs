@@ -255,17 +255,24 @@ impl Heap {
     }
 
     /// A copy of the children, each as far as it is known.
-    #[inline]
+    #[inline(always)]
     pub fn parts(&self, term: Tm) -> Tms {
         let (kids, mut few) = (self.kids(term), [Tm::NONE; 8]);
         if kids.len() > few.len() {
-            return kids.iter().map(|&it| self.walk(it)).collect();
+            return self.many_parts(kids);
         }
         // A loop of known bound beats a call to copy so little.
-        for (part, &kid) in few.iter_mut().zip(kids) {
-            *part = self.walk(kid);
+        let mut at = 0;
+        while at < kids.len() {
+            few[at] = self.walk(kids[at]);
+            at += 1;
         }
         Tms::from_buf_and_len(few, kids.len())
+    }
+
+    #[cold]
+    fn many_parts(&self, kids: &[Tm]) -> Tms {
+        kids.iter().map(|&it| self.walk(it)).collect()
     }
 
     /// The number of nodes in a ground term, and 1 for any other.
@@ -276,6 +283,12 @@ impl Heap {
     #[inline]
     fn has(&self, term: Tm, flag: u8) -> bool {
         self.ground[term.index()].flags & flag != 0
+    }
+
+    /// One more than the highest address in a ground term.
+    #[inline]
+    pub(crate) fn addresses(&self, term: Tm) -> u32 {
+        self.ground[term.index()].addresses
     }
 
     /// Whether a ground term has a binder in it.
@@ -335,8 +348,12 @@ impl Heap {
 
     fn share(&mut self, head: Head, kids: &[Tm]) -> Tm {
         let hash = hash(head, kids);
-        let same =
-            |&id: &u32| self.ground[id as usize].shape.head == head && self.kids(Tm(id)).iter().eq(kids);
+        let same = |&id: &u32| {
+            let Open { head: own, start, len } = self.ground[id as usize].shape;
+            own == head
+                && len as usize == kids.len()
+                && kids.iter().enumerate().all(|(at, &it)| self.ground_kids[start as usize + at] == it)
+        };
         if let Some(&id) = self.index.find(hash, same) {
             return Tm(id);
         }

@@ -7,9 +7,16 @@ use super::{Head, Heads, Heap, Kind, Tm, deeper};
 
 impl Heap {
     /// The bit for how a term that is no unknown starts. A hole may stand anywhere, and a list nowhere.
-    #[inline]
+    #[inline(always)]
     pub fn heads(&self, term: Tm) -> Heads {
         match self.head(term) {
+            Head::Node(production) => self.signature.forms[production as usize].head,
+            other => self.heads_of(other),
+        }
+    }
+
+    fn heads_of(&self, head: Head) -> Heads {
+        match head {
             Head::Node(production) => self.signature.forms[production as usize].head,
             Head::Name(name) => 1 << self.name_sort(name).0,
             Head::Address(sort, _) => 1 << sort,

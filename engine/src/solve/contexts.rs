@@ -70,9 +70,14 @@ impl Solver {
 
     /// The places where the context's hole may be in `whole`, around something like `filling`.
     pub(super) fn holes(&mut self, context: SubsetId, whole: Tm, filling: Tm) -> Ways {
-        let all = self.split(context, whole);
-        let fits = |it: &u32| self.heap.may_unify(filling, self.places[*it as usize].term);
-        self.holes[all].iter().copied().filter(fits).collect()
+        let (mut ways, head) = (Ways::new(), (!filling.is_unknown()).then(|| self.heap.head(filling)));
+        for at in self.split(context, whole) {
+            let there = self.places[self.holes[at] as usize].term;
+            if head.is_none_or(|it| it == self.heap.head(there)) && self.heap.may_unify(filling, there) {
+                ways.push(self.holes[at]);
+            }
+        }
+        ways
     }
 
     /// A quick look that is `false` only if no hole of the context has such a redex.

@@ -24,7 +24,7 @@ impl Solver {
         if head == Head::Tuple { self.heap.make_open(head, &built) } else { self.heap.make(head, &built) }
     }
 
-    fn fits(&mut self, pat: &Pat, base: u32, term: Tm) -> bool {
+    pub(super) fn fits(&mut self, pat: &Pat, base: u32, term: Tm) -> bool {
         let term = self.heap.walk(term);
         match *pat {
             Pat::First(slot) => return self.heap.define(Tm::unknown(base + slot), term),
@@ -59,18 +59,25 @@ impl Solver {
     /// A quick look that is `false` only if the body's head cannot match.
     #[inline]
     pub fn may_enter(&self, body: &Body, args: &[Tm]) -> bool {
-        body.filters.iter().all(|&(at, filter)| {
-            let arg = args[at];
-            match filter {
-                Filter::Head(Head::Node(production)) if arg.is_unknown() => {
-                    let signature = self.heap.signature;
-                    signature.heads(self.heap.kind(arg)) & signature.forms[production as usize].head != 0
-                }
-                _ if arg.is_unknown() => true,
-                Filter::Head(head) => self.heap.head(arg) == head,
-                Filter::Heads(heads) => self.heap.heads(arg) & heads != 0,
+        body.filters.iter().all(|&(at, filter)| self.passes_filter(filter, args[at]))
+    }
+
+    /// The same, for one argument.
+    pub(super) fn may_take(&self, body: &Body, at: usize, arg: Tm) -> bool {
+        body.filters.iter().all(|it| it.0 != at || self.passes_filter(it.1, arg))
+    }
+
+    #[inline(always)]
+    fn passes_filter(&self, filter: Filter, arg: Tm) -> bool {
+        match filter {
+            Filter::Head(Head::Node(production)) if arg.is_unknown() => {
+                let signature = self.heap.signature;
+                signature.heads(self.heap.kind(arg)) & signature.forms[production as usize].head != 0
             }
-        })
+            _ if arg.is_unknown() => true,
+            Filter::Head(head) => self.heap.head(arg) == head,
+            Filter::Heads(heads) => self.heap.heads(arg) & heads != 0,
+        }
     }
 
     /// A closer look, which is `false` only if the body cannot apply.

@@ -6,6 +6,7 @@
 //! whether it wants another.
 
 mod contexts;
+mod direct;
 mod force;
 mod frames;
 mod guess;
@@ -345,7 +346,16 @@ impl Solver {
                 Err(flow) => return flow,
             };
             let mut item = agenda.remove(at);
-            self.ask_for_outputs(&mut item, &mut agenda, at);
+            if let Op::Call(relation) = *self.op(item.goal) {
+                match self.directly(relation, item.goal) {
+                    Some(true) => continue,
+                    Some(false) => {
+                        self.failed(item.premise);
+                        return Flow::More;
+                    }
+                    None => self.ask_for_outputs(relation, &mut item, &mut agenda, at),
+                }
+            }
             if matches!(self.op(item.goal), Op::Generalise(..)) {
                 self.doubt_if_constrained(item.goal, &agenda[at..]);
             }
@@ -370,32 +380,6 @@ impl Solver {
                 }
             }
         }
-    }
-
-    /// If a judgment computes its later places, asks for them afresh, and compares afterwards.
-    #[inline]
-    fn ask_for_outputs(&mut self, item: &mut Item, agenda: &mut Items, at: usize) {
-        let Op::Call(relation) = self.op(item.goal) else { return };
-        let relation = self.code.relation(*relation);
-        if !relation.computes {
-            return;
-        }
-        let mut args = self.heap.parts(item.goal);
-        let (inputs, outputs) =
-            args.split_at_mut((relation.subject + 1).min(self.heap.kids(item.goal).len()));
-        if outputs.iter().all(|it| it.is_unknown())
-            || !inputs.iter_mut().all(|it| self.heap.settle(*it).map(|ground| *it = ground).is_ok())
-        {
-            return;
-        }
-        let slots = &self.code.model.judgments[relation.judgment.index()].slots[relation.subject + 1..];
-        for (output, slot) in outputs.iter_mut().zip(slots).filter(|it| !it.0.is_unknown()) {
-            let asked = self.heap.fresh(Kind::of(slot.class.sort).at_depth(slot.list.into()));
-            let goal = self.heap.make_open(self.code.goal_head(&Op::Unify), &[asked, *output]);
-            agenda.insert(at, Item { goal, ..*item });
-            *output = asked;
-        }
-        item.goal = self.heap.make_open(self.heap.head(item.goal), &args);
     }
 
     /// Does what needs no search, and finds the goal to search for next.

@@ -25,6 +25,8 @@ pub(super) struct Entry {
     pub answers: SmallVec<[Answer; 1]>,
     /// Whether it has no other answers.
     pub complete: bool,
+    /// Whether it has turned out to need a search.
+    pub searched: bool,
     /// Whether some goal recurred in the search for them.
     recurred: bool,
     /// Its position on the path, from 1, while it is being derived.
@@ -67,6 +69,7 @@ impl Solver {
             key: key_kept,
             answers: SmallVec::new(),
             complete: false,
+            searched: false,
             recurred: false,
             active: 0,
         });
@@ -129,7 +132,7 @@ impl Solver {
         self.recall(answer.tuple, unknowns, premise)
     }
 
-    fn derived_by(&mut self, rule: Option<RuleId>) {
+    pub(super) fn derived_by(&mut self, rule: Option<RuleId>) {
         self.last_rule = rule;
         let judgment = rule.map(|it| self.code.rules[it.0 as usize].judgment);
         if judgment.is_some() && judgment == self.code.machine.as_ref().and_then(|it| it.judgment) {

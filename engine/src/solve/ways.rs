@@ -35,11 +35,15 @@ impl Solver {
             Op::Member => self.like(self.heap.collection(args[1]), args[0], None),
             Op::Lookup => self.like(args[0], args[1], Some(args[2])),
             Op::Extract => self.like(args[1], args[2], args.get(3).copied()),
-            Op::Update(mixed) | Op::Gather(mixed) => {
+            Op::Update(singles) | Op::Gather(singles) => {
                 let (list, whole) = (args[args.len() - 2], args[args.len() - 1]);
                 let count = self.heap.kids(whole).len() / self.heap.stride(whole);
                 match self.unknown_key(list, whole) {
-                    _ if list.is_unknown() => upto(if mixed { count.max(1) } else { 1 }),
+                    // Each single entry may be any member, and may stand before the `...` or after it.
+                    _ if list.is_unknown() && singles > 1 => {
+                        self.powers(count.max(1) as u32, usize::from(singles) + 1)
+                    }
+                    _ if list.is_unknown() => upto(if singles == 1 { count.max(1) } else { 1 }),
                     Some(key) => self.like(whole, key, None),
                     None => self.powers(2, self.heap.kids(list).len()),
                 }
@@ -187,7 +191,17 @@ impl Solver {
             let mut elements: Tms = entries
                 .map(|it| if it.len() == 2 { self.heap.make(Head::Tuple, it) } else { it[0] })
                 .collect();
-            elements.rotate_left(way as usize);
+            let (count, mut picks) = (elements.len().max(1), way as usize / elements.len().max(1));
+            if let Op::Update(singles @ 2..) | Op::Gather(singles @ 2..) = *self.op(item.goal) {
+                for at in 0..usize::from(singles).min(elements.len()) {
+                    if picks % count < at {
+                        return false;
+                    }
+                    elements[at..=picks % count].rotate_right(1);
+                    picks /= count;
+                }
+            }
+            elements.rotate_left(way as usize % count);
             let elements = self.heap.make(Head::List, &elements);
             return self.heap.unify(list, elements);
         }

@@ -6,7 +6,7 @@ use soundstep_engine::claims::Tested;
 use soundstep_engine::code::{Machine, RuleId};
 use soundstep_engine::defined::{Active, Case, Defined, Start, leak, with_solver};
 use soundstep_engine::heap::Tm;
-use soundstep_engine::machine::{Ending, Lack};
+use soundstep_engine::machine::{Ending, Lack, Steps};
 use soundstep_engine::solve::{Reason, Solver};
 use soundstep_harness::view::Whole;
 use soundstep_harness::{Answer, Catalogue, Checks, Limit, Run, Span, Stop, Theory, Violation};
@@ -156,6 +156,11 @@ impl Runner<'_, '_> {
                 self.solver.forget();
             }
             claims.retain(|it| !broken.contains(&it.0));
+            // The steps come first, so that the claims find them all remembered.
+            let ending = self.solver.ending(machine, configuration);
+            let steps =
+                if ending.is_ok() { Steps::default() } else { self.solver.steps(machine, configuration) };
+            let doubt = self.solver.doubt;
             for (claim, costly) in &mut claims {
                 if *costly >= COSTLY && !self.explain {
                     self.active.properties[*claim].into_iter().for_each(|it| {
@@ -176,7 +181,7 @@ impl Runner<'_, '_> {
                 self.run.tolerate(checked)?;
             }
             self.run.reach(|| self.defined.definition.print(&self.solver.heap.export(configuration)))?;
-            let ending = self.solver.ending(machine, configuration);
+            self.solver.doubt = doubt;
             match ending {
                 Ok(Ending::Value(value)) => {
                     self.run.answer(|| {
@@ -187,7 +192,6 @@ impl Runner<'_, '_> {
                 Ok(Ending::Error(line)) => return Err(self.error(line, configuration)),
                 Err(_) => {}
             }
-            let steps = self.solver.steps(machine, configuration);
             let Some(&(next, rule)) = steps.next.get(self.run.choose(steps.next.len())) else {
                 return Err(match safety {
                     _ if steps.partial || ending == Err(Lack::Undecided) => Stop::Unknown(self.reason()),

@@ -355,8 +355,10 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn mixed<T>(elements: &[Element<T>]) -> bool {
-    elements.len() > 1 && elements.iter().any(|it| matches!(it, Element::Repeat(..)))
+/// How many elements stand beside a `...`.
+fn mixed<T>(elements: &[Element<T>]) -> u8 {
+    let repeats = elements.iter().any(|it| matches!(it, Element::Repeat(..)));
+    if repeats { (elements.len() - 1).min(u8::MAX.into()) as u8 } else { 0 }
 }
 
 /// The key, and the value if any, of a literal with one entry.
