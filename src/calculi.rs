@@ -7,15 +7,23 @@ pub fn calculi() -> Vec<Subject> {
     #[allow(unused_imports)]
     use {soundstep_calculi as rules, soundstep_generators as cases, soundstep_invariants as checks};
     #[cfg(feature = "relj")]
-    let relj =
-        |version| Subject::new(version, checks::relj::Theorems(version), cases::relj::Programs::new(version));
+    let relj = |version, definition| {
+        let theorems = checks::agreement::Agreeing::new(version, checks::relj::Theorems(version), definition);
+        Subject::new(version, theorems, cases::relj::Programs::new(version))
+    };
     vec![
         #[cfg(feature = "relj")]
-        relj(rules::relj::Relj::Extended),
+        relj(rules::relj::Relj::Extended, || crate::papers::defined("relj-extras")),
         #[cfg(feature = "relj")]
-        relj(rules::relj::Relj::Fool),
+        relj(rules::relj::Relj::Fool, || crate::papers::defined("relj-fool-extras")),
         #[cfg(feature = "imp-sigma")]
-        Subject::new(rules::imp_sigma::ImpSigma, checks::imp_sigma::Theorems, cases::imp_sigma::Programs),
+        Subject::new(
+            rules::imp_sigma::ImpSigma,
+            checks::agreement::Agreeing::new(rules::imp_sigma::ImpSigma, checks::imp_sigma::Theorems, || {
+                crate::papers::defined("imp-sigma-extras")
+            }),
+            cases::imp_sigma::Programs,
+        ),
         #[cfg(feature = "mungo")]
         Subject::new(rules::mungo::Mungo, checks::mungo::Theorems, cases::mungo::Programs),
         #[cfg(feature = "babelsberg")]

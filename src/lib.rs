@@ -19,6 +19,7 @@
 mod calculi;
 mod cli;
 mod definitions;
+mod papers;
 pub mod testing;
 
 use std::process::ExitCode;

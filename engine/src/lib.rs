@@ -10,5 +10,6 @@ pub mod explain;
 pub mod heap;
 pub mod machine;
 pub mod rehearsal;
+mod seek;
 pub mod solve;
 mod story;

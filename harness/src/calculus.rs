@@ -7,7 +7,7 @@ use std::any::Any;
 
 use arbitrary::Unstructured;
 
-use crate::{Catalogue, Judgment, Rules, Run, Stop};
+use crate::{Catalogue, Judgment, Rejection, Rules, Run, Stop};
 
 /// What the command line and the reports say about a calculus.
 #[derive(Debug, Clone)]
@@ -149,6 +149,18 @@ pub trait Theory<C: Calculus>: Send + Sync + 'static {
     /// A hunt sets [`Run::lemmas`] in one case out of this many.
     fn lemma_period(&self) -> u64 {
         1
+    }
+
+    /// A hunt under these rules compares one case out of this many with a second statement of them, if there is one.
+    #[doc(hidden)]
+    fn comparison_period(&self, _rules: &Rules) -> Option<u64> {
+        None
+    }
+
+    /// Asks that second statement about a program that was rejected. `Ok` leaves it rejected.
+    #[doc(hidden)]
+    fn dispute(&self, _program: &C::Program, _rejection: &Rejection, _run: &mut Run<'_>) -> Result<(), Stop> {
+        Ok(())
     }
 
     /// Whether the calculus can run under these [`Setting`]s here, or else what to install.

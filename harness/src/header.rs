@@ -225,6 +225,7 @@ impl Fields {
             "fuel" => self.conditions.fuel = value.parse().ok()?,
             "checks" => self.conditions.checks = *Checks::ALL.iter().find(|it| it.name() == value)?,
             "lemmas" if value.is_empty() => self.conditions.lemmas = true,
+            "compare" if value.is_empty() => self.conditions.compare = true,
             "past" => self.conditions.past.push(value),
             "timeout" => self.conditions.timeout = Some(humantime::parse_duration(&value).ok()?),
             "choices" => self.conditions.choices = Choices::Given(numbers()?),
@@ -330,6 +331,9 @@ impl fmt::Display for Header {
         if conditions.lemmas {
             f.write_str(" lemmas")?;
         }
+        if conditions.compare {
+            f.write_str(" compare")?;
+        }
         conditions.past.iter().try_for_each(|property| field(f, "past", property))?;
         if let Some(timeout) = conditions.timeout {
             field(f, "timeout", &humantime::format_duration(timeout).to_string().replace(' ', ""))?;
@@ -370,7 +374,7 @@ mod tests {
     #[test]
     fn every_field_is_read_back() {
         let line = "soundstep/1 calculus=c definition=a%20b/c.calculus hash=1f only=j claim=k \
-            erratum=a erratum=b mutant=R.p set.solver=z3 fuel=9 checks=full lemmas \
+            erratum=a erratum=b mutant=R.p set.solver=z3 fuel=9 checks=full lemmas compare \
             past=q past=r timeout=1s500ms choices=1,0,2 expect=violation property=p rule=If%20True premise=100%25 error=E input=near-miss:00ff \
             oracle.rules=repaired shrinks=4,0 tidy=1";
         let header = Header::read(&format!("\n# {line}\nprogram\n")).unwrap().unwrap();

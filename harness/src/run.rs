@@ -116,6 +116,8 @@ pub struct Plan<'a> {
     pub checks: Checks,
     /// Whether the costly lemmas are checked too.
     pub lemmas: bool,
+    /// Whether the case is also given to the calculus's definition file, if it has one.
+    pub compare: bool,
     /// How open choices are resolved.
     pub choices: Choices,
     /// Whether output, the answer and error labels are kept. A search keeps none of them.
@@ -141,6 +143,7 @@ impl Plan<'_> {
             fuel,
             checks: Checks::default(),
             lemmas: false,
+            compare: false,
             choices: Choices::Given(Vec::new()),
             verbose: true,
             settings: &[],
@@ -245,6 +248,13 @@ impl<'a> Run<'a> {
     #[inline]
     pub fn lemmas(&self) -> bool {
         self.plan.lemmas
+    }
+
+    /// Whether to give the case to the calculus's definition file too.
+    #[doc(hidden)]
+    #[inline]
+    pub fn compares(&self) -> bool {
+        self.plan.compare
     }
 
     /// The value of one of the calculus's own options.

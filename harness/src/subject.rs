@@ -85,6 +85,10 @@ pub trait Engine: Send + Sync {
     fn run_untyped<'a>(&self, program: &Program, rules: &'a Rules, plan: Plan<'a>) -> Ran;
     /// See [`Theory::lemma_period`].
     fn lemma_period(&self) -> u64;
+    /// See [`Theory::comparison_period`].
+    fn comparison_period(&self, rules: &Rules) -> Option<u64>;
+    /// As [`generate`](Self::generate), but with an oracle that accepts every program.
+    fn generate_unchecked(&self, strategy: Strategy, input: &[u8]) -> Result<Program, Discard>;
     /// See [`Theory::ready`].
     fn ready(&self, run: &Run<'_>) -> Result<(), String>;
     /// See [`Generator::generate`]. The oracle answers by `rules`.
@@ -155,8 +159,27 @@ impl<C: Calculus, T: Theory<C>, G: Generator<C>> Engine for Parts<C, T, G> {
     }
 
     fn run<'a>(&self, program: &Program, rules: &'a Rules, plan: Plan<'a>) -> Judgment<Ran> {
-        let typing = self.accept(program.of(), rules)?;
-        Ok(self.execute(program, Some(&typing), Run::new(rules, plan)))
+        match self.accept(program.of(), rules) {
+            Ok(typing) => Ok(self.execute(program, Some(&typing), Run::new(rules, plan))),
+            Err(rejection) if plan.compare => {
+                let mut run = Run::new(rules, plan);
+                match self.theory.dispute(program.of(), &rejection, &mut run) {
+                    Ok(()) => Err(rejection),
+                    end => Ok(run.finish(end)),
+                }
+            }
+            Err(rejection) => Err(rejection),
+        }
+    }
+
+    fn comparison_period(&self, rules: &Rules) -> Option<u64> {
+        self.theory.comparison_period(rules)
+    }
+
+    fn generate_unchecked(&self, strategy: Strategy, input: &[u8]) -> Result<Program, Discard> {
+        self.generator
+            .generate(strategy, &mut Unstructured::new(input), &Oracle::new(&|_| true))
+            .map(Program::new)
     }
 
     fn run_untyped<'a>(&self, program: &Program, rules: &'a Rules, plan: Plan<'a>) -> Ran {

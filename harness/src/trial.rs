@@ -21,6 +21,8 @@ pub struct Conditions {
     pub checks: Checks,
     /// Whether the costly lemmas are checked too.
     pub lemmas: bool,
+    /// See [`Plan::compare`].
+    pub compare: bool,
     /// How open choices are resolved.
     pub choices: Choices,
     /// Values for the calculus's own options.
@@ -35,7 +37,16 @@ impl Default for Conditions {
     fn default() -> Self {
         let choices = Choices::Given(Vec::new());
         let (checks, settings, past) = Default::default();
-        Self { fuel: DEFAULT_FUEL, checks, lemmas: false, choices, settings, past, timeout: None }
+        Self {
+            fuel: DEFAULT_FUEL,
+            checks,
+            lemmas: false,
+            compare: false,
+            choices,
+            settings,
+            past,
+            timeout: None,
+        }
     }
 }
 
@@ -45,6 +56,7 @@ impl Conditions {
         Plan {
             checks: self.checks,
             lemmas: self.lemmas,
+            compare: self.compare,
             choices: self.choices.clone(),
             settings: &self.settings,
             past: &self.past,

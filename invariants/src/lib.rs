@@ -2,6 +2,9 @@
 //!
 //! This crate is internal to Soundstep. The stable interface is the `soundstep` crate.
 
+#[cfg(any(feature = "relj", feature = "imp-sigma"))]
+pub mod agreement;
+
 #[cfg(feature = "babelsberg")]
 pub mod babelsberg;
 

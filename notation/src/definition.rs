@@ -98,6 +98,21 @@ impl Definition {
         }
     }
 
+    /// Checks a definition that is held in memory, where `texts` gives each file that is extended, by name.
+    pub fn from_texts<'t>(file: File, texts: impl Fn(&str) -> Option<&'t str>) -> Result<Self, LoadError> {
+        let mut files = vec![file];
+        while let Some((place, name)) = extended(&files[files.len() - 1], FileId(files.len() as u32 - 1)) {
+            let is_new = files.iter().all(|it| it.path != Path::new(&name));
+            match texts(&name).filter(|_| is_new) {
+                Some(text) => files.push(File { path: name.into(), text: text.to_owned() }),
+                None => {
+                    return Err(failure(files, vec![Mistake::new(place, format!("cannot extend {name}"))]));
+                }
+            }
+        }
+        Self::check(files)
+    }
+
     fn check(files: Vec<File>) -> Result<Self, LoadError> {
         let checked = match deep(|| Checked::new(&files)) {
             Ok(checked) => checked,

@@ -70,7 +70,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
-        let how = RunFlags { fuel: self.fuel, checks: self.checks, lemmas: self.lemmas, choices: None };
+        let how =
+            RunFlags { fuel: self.fuel, checks: self.checks, lemmas: self.lemmas, ..RunFlags::default() };
         let input = Input::open(context, &self.file, RulesFrom::Header, &how)?;
         input.mention_header();
         let folder = self.out.as_deref().map(Folder::open).transpose()?;

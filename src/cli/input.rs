@@ -46,6 +46,9 @@ pub struct RunFlags {
     /// Check the costly lemmas too
     #[arg(long)]
     pub lemmas: bool,
+    /// Check that a RelJ or imp-sigma program is typed and run as the calculus's definition file says
+    #[arg(long)]
+    pub compare: bool,
 }
 
 pub struct Input<'c> {
@@ -113,12 +116,19 @@ impl<'c> Input<'c> {
             fuel: flags.fuel.unwrap_or(recorded.fuel),
             checks: flags.checks.unwrap_or(recorded.checks),
             lemmas: flags.lemmas || recorded.lemmas,
+            compare: flags.compare || recorded.compare,
             choices: flags.choices.clone().map_or(recorded.choices, Choices::Given),
             settings,
             ..recorded
         };
         let rules = subject.rules(&set);
         subject.engine().ready(&Run::new(&rules, conditions.plan())).map_err(Error::new)?;
+        if flags.compare && subject.engine().comparison_period(&rules).is_none() {
+            return Err(Error::new(format!(
+                "--compare finds no definition file to hold {} to under the {names}",
+                subject.info().name
+            )));
+        }
         let program = entry.program(subject).map_err(|it| unreadable(&it))?;
         let interactive = header.is_none() && flags.choices.is_none();
         let assumed = found.is_none() && context.subjects.len() > 1;

@@ -11,6 +11,7 @@ use soundstep_harness::{Span, Subject, corpus, text};
 use soundstep_notation::{Definition, File, LoadError, Mistake};
 
 use super::{Context, Error, copies, diagnostic, locate, output, summary};
+use crate::papers;
 
 /// The extension of a definition file.
 pub const EXTENSION: &str = "calculus";
@@ -72,7 +73,8 @@ impl fmt::Display for Broken {
 
 /// Reads and checks the definition at `path`.
 pub fn read(path: &Path) -> Result<Definition, Error> {
-    Definition::load(path).map_err(|error| match error {
+    let built_in = path.to_str().and_then(papers::read);
+    built_in.unwrap_or_else(|| Definition::load(path)).map_err(|error| match error {
         LoadError::Unreadable(why) => Error::new(why),
         LoadError::Mistakes { files, mistakes } => Error::of_definition(Broken { files, mistakes }),
     })
@@ -95,7 +97,10 @@ impl Context {
         let definition = read(path)?;
         // Results are filed by name, and a built-in name always means the built-in calculus.
         let taken = definition.name() == "all" || self.built_in(definition.name()).is_some();
-        let name = definition.name().to_owned() + if taken { "-definition" } else { "" };
+        let name = match path.to_str().filter(|it| papers::has(it)) {
+            Some(name) => name.to_owned(),
+            None => definition.name().to_owned() + if taken { "-definition" } else { "" },
+        };
         let mut defined = Defined::new(definition, &name)
             .map_err(|why| Error::new(format!("the rules of {} cannot run: {why}", path.display())))?;
         if let Some(claim) = only {
@@ -133,8 +138,11 @@ impl Context {
         if let Some(subject) = self.built_in(name) {
             return self.claimless(subject).map(Some);
         }
-        let path =
-            if is_definition(name.as_ref()) { Some(name.into()) } else { locate::named(name, folder)? };
+        let path = if is_definition(name.as_ref()) || papers::has(name) {
+            Some(name.into())
+        } else {
+            locate::named(name, folder)?
+        };
         path.map(|path| Ok(&self.load(&path, only)?.subject)).transpose()
     }
 
@@ -154,6 +162,9 @@ impl Context {
     /// it is the copy in a result folder.
     pub fn live(&self, recorded: &Provenance, folder: &Path) -> Result<&'static Loaded, Error> {
         let only = self.common.claim.as_deref().or(recorded.only.as_deref());
+        if papers::has(&recorded.path) {
+            return self.load(recorded.path.as_ref(), only);
+        }
         if let Some(path) = locate::recorded(recorded.path.as_ref(), folder) {
             return self.load(&path, only);
         }

@@ -2,6 +2,8 @@
 
 mod support;
 
+#[cfg(all(feature = "relj", feature = "imp-sigma"))]
+mod agreement;
 mod api;
 #[cfg(feature = "babelsberg")]
 mod babelsberg;

@@ -140,6 +140,11 @@ impl Kernel {
         self.names.text(label.0)
     }
 
+    /// A variable's name in the source. A derived form's fresh variable has none.
+    pub fn source_name(&self, x: Variable) -> Option<&str> {
+        self.binders[x.index()].name.map(|name| self.names.text(name.0))
+    }
+
     /// The spelling of a variable. A `'` marks one that is fresh or was renamed.
     pub fn variable(&self, x: Variable) -> String {
         match self.binders[x.index()] {

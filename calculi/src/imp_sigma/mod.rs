@@ -37,7 +37,7 @@ impl Calculus for ImpSigma {
     }
 
     fn declare(&self, catalogue: &mut Catalogue) {
-        catalogue.add(typing::ITEMS).add(reduction::ITEMS).add(derived::ITEMS);
+        catalogue.add(typing::ITEMS).add(reduction::ITEMS).add(reduction::SOUND_SLIPS).add(derived::ITEMS);
     }
 
     fn print(&self, program: &Self::Program) -> String {

@@ -9,7 +9,7 @@ use super::printer::{Excerpt, bracketed};
 use super::syntax::{Constant, Label};
 
 /// A store location, ι.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Location(pub u32);
 
 impl fmt::Display for Location {

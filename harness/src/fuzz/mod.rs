@@ -72,6 +72,7 @@ impl Target {
         Some(Case {
             seed: Seed::Input(strategy, input.get(PREFIX..).unwrap_or_default().to_vec()),
             lemmas: (u64::from(byte(1)) + 1).is_multiple_of(lemma_period(subject)),
+            compare: false,
             choices: Choices::Random(u16::from_le_bytes([byte(2), byte(3)]).into()),
         })
     }

@@ -14,6 +14,9 @@ use crate::subject::Program;
 use crate::trial::Conditions;
 use crate::{Discard, Rules, Run, Strategy, Subject};
 
+/// A hunt compares this many cases with a definition before it starts to sample, so that a short one compares some.
+const FIRST_COMPARED: u64 = 8;
+
 /// All that makes and runs one program.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Case {
@@ -23,6 +26,8 @@ pub struct Case {
     pub choices: Choices,
     /// Whether the costly lemmas are checked too.
     pub lemmas: bool,
+    /// Whether it is also given to the calculus's definition file.
+    pub compare: bool,
 }
 
 impl Case {
@@ -54,6 +59,8 @@ pub(super) struct Cases {
     random: Vec<(Strategy, u64)>,
     /// The enumeration's share of the cases, out of 2³².
     enumerated: u128,
+    /// One case in so many is compared with the calculus's definition file.
+    compared: Option<u64>,
 }
 
 impl Cases {
@@ -84,7 +91,9 @@ impl Cases {
         engine.ready(&Run::new(&subject.rules(&active), conditions.plan())).map_err(SearchError::NotReady)?;
         let (subject, shard, given) =
             (subject.clone(), search.shard.unwrap_or_default(), search.given.clone());
+        let compared = engine.comparison_period(&subject.rules(&active));
         Ok(Self {
+            compared,
             subject,
             search: search.clone(),
             active,
@@ -114,11 +123,14 @@ impl Cases {
         }
         let (engine, mut random) = (self.subject.engine(), self.generator(number));
         let choices = Choices::Random(random.next_u64());
-        let lemmas = random.next_u64().is_multiple_of(engine.lemma_period());
+        let drawn = random.next_u64();
+        let lemmas = drawn.is_multiple_of(engine.lemma_period());
+        let compare =
+            self.compared.is_some_and(|it| number < FIRST_COMPARED || (drawn >> 32).is_multiple_of(it));
         let enumerated_before = |number: u128| (number * self.enumerated) >> 32;
         let index = enumerated_before(u128::from(number));
         if !spent && enumerated_before(u128::from(number) + 1) > index {
-            return Some(Case { seed: Seed::Index(index as u64), choices, lemmas });
+            return Some(Case { seed: Seed::Index(index as u64), choices, lemmas, compare });
         }
         let mut point = random.next_u64().checked_rem(self.random.iter().map(|&(_, weight)| weight).sum())?;
         let &(strategy, _) = self.random.iter().find(|&&(_, weight)| {
@@ -130,13 +142,17 @@ impl Cases {
         random.fill_bytes(&mut input);
         // A bred case was picked for what it does with the first option at each choice.
         let choices = if strategy == Strategy::Breed { Choices::Given(Vec::new()) } else { choices };
-        Some(Case { seed: Seed::Input(strategy, input), choices, lemmas })
+        Some(Case { seed: Seed::Input(strategy, input), choices, lemmas, compare })
     }
 
     /// Generates the program of `case`, or `None` past the end of the enumeration.
     pub fn make(&self, case: &Case, rules: &Rules) -> Option<Made> {
         let engine = self.subject.engine();
         match &case.seed {
+            // The near misses that the checker refuses are what tests that it refuses rightly.
+            Seed::Input(Strategy::NearMiss, input) if case.compare => {
+                Some(Made { program: engine.generate_unchecked(Strategy::NearMiss, input), size: None })
+            }
             Seed::Input(strategy, input) => {
                 Some(Made { program: engine.generate(*strategy, input, rules), size: None })
             }
@@ -155,7 +171,8 @@ impl Cases {
     }
 
     pub fn conditions(&self, case: &Case) -> Conditions {
-        Conditions { lemmas: case.lemmas, choices: case.choices.clone(), ..self.conditions.clone() }
+        let Case { lemmas, compare, ref choices, .. } = *case;
+        Conditions { lemmas, compare, choices: choices.clone(), ..self.conditions.clone() }
     }
 
     /// What starts the [`name`](Self::name) of each of its cases.

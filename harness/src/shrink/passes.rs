@@ -108,9 +108,12 @@ impl Shrinker<'_> {
         self.take(program, self.best.conditions.clone(), true)
     }
 
-    /// Turns the lemmas off, goes past fewer violations, and makes as many choices as it can the first option.
+    /// Turns the comparison and the lemmas off, goes past fewer violations, and makes as many choices as it can the first option.
     fn conditions(&mut self) {
         let program = self.best.program.clone();
+        if self.best.conditions.compare {
+            self.take(&program, Conditions { compare: false, ..self.best.conditions.clone() }, false);
+        }
         if self.best.conditions.lemmas {
             self.take(&program, Conditions { lemmas: false, ..self.best.conditions.clone() }, false);
         }

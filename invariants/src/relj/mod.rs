@@ -2,7 +2,7 @@
 
 mod full;
 mod incremental;
-mod invariants;
+pub(crate) mod invariants;
 pub mod lemmas;
 mod monitor;
 mod progress;

@@ -76,7 +76,11 @@ impl<'a> Stack<'a> {
         let mut mistakes = Vec::new();
         for (index, text) in texts.iter().enumerate().rev() {
             let id = FileId(index as u32);
-            let items = layout::items(Span::whole(text, id), &mut mistakes);
+            let mut items = layout::items(Span::whole(text, id), &mut mistakes);
+            items.without.retain(|name| {
+                let inherited = stack.variations.iter().position(|it| it.0.id == name.text());
+                inherited.map(|at| stack.variations.remove(at)).is_none() || stack.outline.has(name.text())
+            });
             stack.outline.apply(&items, &mut mistakes);
             stack.calculus = items.calculus.or(stack.calculus);
             stack.harmless.extend(items.harmless);

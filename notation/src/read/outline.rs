@@ -63,9 +63,14 @@ impl<'a> Outline<'a> {
         names.chain(self.functions.iter().map(|it| it.name)).map(Span::text)
     }
 
+    /// Whether a rule, a claim or a function has this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.names().any(|it| it == name)
+    }
+
     fn remove(&mut self, name: Span<'a>, mistakes: &mut Vec<Mistake>) {
         let (text, before) = (name.text(), self.rules.len() + self.claims.len());
-        if !self.names().any(|it| it == text) {
+        if !self.has(text) {
             let mistake = Mistake::new(name.place, format!("there is no rule or claim `{text}` to remove"));
             mistakes.push(mistake.suggest(text, self.names()));
         }

@@ -57,6 +57,18 @@ declare! {
     reduction RedIf;
 }
 
+declare! {
+    // These keep every theorem. Only a comparison with the definition file shows them.
+    pub static SOUND_SLIPS;
+
+    /// A clone's methods keep the original for their self.
+    slip CloneKeepsSelf = "RedClone.old-self";
+    /// `if` runs the other branch.
+    slip IfSwapsBranches = "RedIf.other-branch";
+    /// An operator takes its operands the other way round.
+    slip BinarySwapsOperands = "RedBinary.swaps-operands";
+}
+
 const BINDINGS: Limit = Limit::new(8_000_000, "variables bound at once in a run");
 /// These take four bytes each, so an endless loop spends any likely fuel first.
 const TAILS: Limit = Limit::new(1 << 27, "unfinished reductions in a run");
@@ -133,13 +145,23 @@ pub struct Machine<'a> {
     frames: Vec<Frame>,
     /// The terms whose rules wait only for their last premise.
     tails: Vec<TermId>,
+    /// What a slip has to remember.
+    memory: slips::Memory,
 }
 
 impl<'a> Machine<'a> {
     /// A machine with the empty store.
     pub fn new(kernel: &'a Kernel, rules: &'a Rules) -> Self {
         let (frames, tails) = (Vec::with_capacity(32), Vec::with_capacity(64));
-        Self { store: Store::default(), kernel, rules, bindings: Bindings::default(), frames, tails }
+        Self {
+            store: Store::default(),
+            kernel,
+            rules,
+            bindings: Bindings::default(),
+            frames,
+            tails,
+            memory: slips::Memory::default(),
+        }
     }
 
     /// Begins on the whole term in the empty stack, and goes on to the first conclusion.

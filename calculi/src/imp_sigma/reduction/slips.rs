@@ -2,6 +2,9 @@
 
 use super::*;
 
+/// For each location of a clone, the object that was cloned.
+pub(super) type Memory = rustc_hash::FxHashMap<Location, Object>;
+
 impl Machine<'_> {
     #[cold]
     pub(super) fn slipped_begin(&mut self, term: TermId, stack: Stack) -> Result<Next, Halt> {
@@ -60,6 +63,24 @@ impl Machine<'_> {
             (Term::Sqrt(_), &Value::Constant(Constant::Int(int))) if rules.slipped(&SqrtKeepsInt) => {
                 Ok(constant(Constant::Int((int as f64).sqrt() as i64)))
             }
+            (Term::Clone(_), Value::Object(object)) if rules.slipped(&CloneKeepsSelf) => {
+                let first = self.store.len();
+                let next = self.red_clone(term, object);
+                self.memory.extend((first..self.store.len()).map(|at| (Location(at as u32), object.clone())));
+                next
+            }
+            (Term::Select(_, label), Value::Object(object)) if rules.slipped(&CloneKeepsSelf) => {
+                let (at, Closure { method, stack }) = self.locate(term, object, label)?;
+                let this = Value::Object(self.memory.get(&at).unwrap_or(object).clone());
+                Ok(Next::Last(method.body, self.bind(term, stack.clone(), method.this, this)?))
+            }
+            (Term::If(..), &Value::Constant(Constant::Bool(truth))) if rules.slipped(&IfSwapsBranches) => {
+                self.carry_on(frame, Value::Constant(Constant::Bool(!truth)))
+            }
+            (Term::Binary(..), _) if rules.slipped(&BinarySwapsOperands) => match frame.left.clone() {
+                Some(left) => self.carry_on(Frame { left: Some(value), ..frame }, left),
+                None => self.carry_on(frame, value),
+            },
             _ => self.carry_on(frame, value),
         }
     }

@@ -151,6 +151,24 @@ declare! {
 }
 
 declare! {
+    // These keep every theorem. Only a comparison with the definition file shows them.
+    pub static SOUND_SLIPS;
+
+    /// `==` takes two instances with the same ends for one.
+    slip EqualByEnds = "OSEq.same-ends";
+    /// `if (true)` takes its second branch.
+    slip TrueTakesElse = "OSCondT.second-branch";
+    /// A field write leaves the heap as it was.
+    slip WriteIsLost = "OSFldAss.lost";
+    /// A removal leaves the pair related.
+    slip RemoveIsLost = "remRel.lost";
+    /// A call ignores its argument, and the parameter starts at its initial value.
+    slip ArgumentIsLost = "OSCall.argument-lost";
+    /// A loop ends after its first element.
+    slip LoopRunsOnce = "OSFor2.one-element";
+}
+
+declare! {
     pub static EXTENDED;
 
     /// Taking `null` out of a set is a NullPtrError.
@@ -184,7 +202,7 @@ declare! {
 }
 
 pub(in crate::relj) fn declare(version: Relj, catalogue: &mut Catalogue) {
-    catalogue.add(BOTH);
+    catalogue.add(BOTH).add(SOUND_SLIPS);
     match version {
         Relj::Extended => catalogue.add(EXTENDED),
         Relj::Fool => catalogue

@@ -57,6 +57,9 @@ impl World<'_> {
             stores.heap.insert(address, object);
             return Some(());
         }
+        if self.rules.slipped(&WriteIsLost) {
+            return Some(());
+        }
         paper::fld_upd(stores, address, f, value)
     }
 
@@ -88,7 +91,7 @@ impl World<'_> {
         } else if self.rules.slipped(&RemoveUpwards) {
             paper::rem_rel(self, stores, key);
             self.tables.declaration(r).inspect(|it| stores.relations.remove(key.within(it.parent)));
-        } else {
+        } else if !self.rules.slipped(&RemoveIsLost) {
             paper::rem_rel(self, stores, key);
         }
     }
@@ -111,6 +114,8 @@ impl World<'_> {
         for conflict in conflicts(&bounds) {
             if self.rules.slipped(&AddEvictsShallowly) {
                 stores.relations.remove(conflict);
+            } else if self.rules.slipped(&RemoveIsLost) {
+                paper::rem_rel(self, stores, conflict);
             } else {
                 self.rem_rel(stores, conflict);
             }

@@ -60,6 +60,13 @@ impl Stepper<'_> {
                 let old = self.stores.locals.get(x)?.clone();
                 self.assign(*x, e.value()?).and(gives(&OSVarAss, old))
             }
+            Kind::Equal(e1, e2) if rules.slipped(&EqualByEnds) => {
+                let ends = |e: &Expr| {
+                    let Value::Address(address) = e.value()? else { return None };
+                    self.stores.heap.get(address)?.link.map(|link| (link.from, link.to))
+                };
+                (ends(e1)? == ends(e2)?).then(|| gives(&OSEq, Value::Boolean(true)))?
+            }
             Kind::Call(e1, m, e2) => self.slipped_call(e1.value()?, *m, e2.value()?, run)?,
             _ => return None,
         })
@@ -103,7 +110,8 @@ impl Stepper<'_> {
             return Some(Err(Stuck));
         }
         let method = tables.method(n, m)?;
-        let mut scope = self.scope(method, n, receiver, argument, run);
+        let lost = rules.slipped(&ArgumentIsLost).then(|| Value::initial(method.parameter.ty));
+        let mut scope = self.scope(method, n, receiver, lost.as_ref().unwrap_or(argument), run);
         if rules.slipped(&ThisIsObject) {
             scope.this.ty = Type::Named(TypeName::OBJECT);
         }
@@ -139,8 +147,14 @@ impl Stepper<'_> {
             {
                 binding.ty = Type::Named(object.dyn_type);
             }
-            let rest = set.without(element);
+            let rest = if rules.slipped(&LoopRunsOnce) { Default::default() } else { set.without(element) };
             return self.unfold(statements, binding, rest);
+        }
+        if let Some(Stmt::If(condition, branches)) = statements.front_mut()
+            && condition.value() == Some(&Value::Boolean(true))
+            && rules.slipped(&TrueTakesElse)
+        {
+            branches.swap(0, 1);
         }
         self.statement(statements, run)
     }
