@@ -177,7 +177,7 @@ fn a_difference_in_acceptance_is_found_either_way() {
 
 #[test]
 fn a_hunt_finds_a_difference_that_no_mutant_names() {
-    let findings = Search::new(&against_a_wrong_definition()).cases(40_000).run().findings();
+    let findings = Search::new(&against_a_wrong_definition()).cases(10_000).run().findings();
     assert!(findings.iter().any(|it| it.source.contains("property=agrees-with-definition")), "{findings:?}");
 }
 

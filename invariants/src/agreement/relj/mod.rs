@@ -116,7 +116,7 @@ impl Both<'_, '_> {
                 return Err(Difference::Found(self.judge.differ(detail)));
             }
             let overlaps = self.config.overlaps(self.world);
-            let reading = [Reading::Field, Reading::Relationship][run.choose(1 + usize::from(overlaps))];
+            let reading = if overlaps { self.reading(run) } else { Reading::Field };
             let step = match self.config.step(self.world, reading, run) {
                 Err(Blocked::Limit(_)) => return Err(Difference::Unknown(TOO_LONG)),
                 step => step.ok(),
@@ -128,6 +128,13 @@ impl Both<'_, '_> {
             self.config.stores.settle();
         }
         if undecided { Err(Difference::Unknown(STEP_UNDECIDED)) } else { Ok(()) }
+    }
+
+    /// Where two rules fit the redex, any that has a step.
+    fn reading(&self, run: &mut Run<'_>) -> Reading {
+        let mut readings = vec![Reading::Field, Reading::Relationship];
+        readings.retain(|&it| self.config.clone().step(self.world, it, run).is_ok());
+        readings.get(run.choose(readings.len())).copied().unwrap_or(Reading::Field)
     }
 
     /// Checks that the definition has this step from `before`, or none if the Rust is stuck. It is `false`
