@@ -12,10 +12,9 @@ use soundstep_calculi::imp_sigma::syntax::Program;
 use soundstep_generators::imp_sigma::Programs;
 use soundstep_harness::run::{Plan, Ran};
 use soundstep_harness::{Calculus, Generator, Oracle, Rejection, Rules, Stop, Strategy, Subject};
-use soundstep_invariants::imp_sigma::Theorems;
 
 fn subject() -> Subject {
-    Subject::new(ImpSigma, Theorems, Programs)
+    crate::support::subject("imp-sigma")
 }
 
 fn rules(switch: &str) -> Rules {
