@@ -56,6 +56,13 @@ fn token<'a>(text: impl Into<Cow<'a, str>>) -> Task<'a> {
     Task::Piece(Piece::Token(text.into()))
 }
 
+/// In the order in which the parser keeps a map or a set, so that a term prints as its text does when read back.
+fn sorted<T: Ord>(all: &[T]) -> impl Iterator<Item = &T> {
+    let mut all: Vec<_> = all.iter().collect();
+    all.sort();
+    all.into_iter()
+}
+
 fn is_empty_list(term: &Term) -> bool {
     matches!(term, Term::List(elements) if elements.is_empty())
 }
@@ -109,12 +116,11 @@ impl<'a> Pieces<'a> {
                 listed("[", all.iter().map(|it| vec![whole(it)]).collect(), Some(","), "]", Indent::Deeper)
             }
             (Term::Set(all), _) => {
-                listed("{", all.iter().map(|it| vec![whole(it)]).collect(), Some(","), "}", Indent::Deeper)
+                listed("{", sorted(all).map(|it| vec![whole(it)]).collect(), Some(","), "}", Indent::Deeper)
             }
             (Term::Map(all), _) => {
                 let space = || Task::Piece(Piece::Space);
-                let entries = all
-                    .iter()
+                let entries = sorted(all)
                     .map(|(key, value)| vec![whole(key), space(), token("↦"), space(), whole(value)]);
                 listed("{", entries.collect(), Some(","), "}", Indent::Deeper);
             }

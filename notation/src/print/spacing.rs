@@ -24,7 +24,10 @@ pub(crate) fn in_production(production: &Production, left: usize, right: usize) 
         Some(Part::Slot(slot)) => Some(production.slots[*slot].class.sort),
         _ => None,
     };
+    let angled = parts.iter().filter_map(terminal).skip_while(|it| *it != "<").any(|it| it == ">");
     match (before, after) {
+        (Some("<"), _) | (_, Some(">")) if angled => false,
+        (_, Some("<")) if angled && !nested && before.is_none_or(|it| it.starts_with(starts_word)) => false,
         (Some("{"), Some("}")) => false,
         (Some("{"), _) | (_, Some("}")) => first != Some("{"),
         (Some(open), _) if open.starts_with(opens) => false,

@@ -61,6 +61,24 @@ fn a_hyphen_joins_a_metavariable_only_to_a_word() {
 }
 
 #[test]
+fn angle_brackets_hug_what_they_hold() {
+    let definition = load("syntax\n  t ::= int | set < t > | t < t @none 1\n");
+    assert_eq!(reprint(&definition, "t", "set < set < int > >").as_deref(), Ok("set<set<int>>"));
+    assert_eq!(reprint(&definition, "t", "int<int").as_deref(), Ok("int < int"));
+}
+
+#[test]
+fn a_map_prints_in_one_order_however_it_is_held() {
+    let definition = load("syntax\n  x : name\n  k ::= x | x ^\n  M : map k to x\n");
+    let term = definition.parse_term(class(&definition, "M"), "{a ↦ b, a^ ↦ c, b ↦ a}").unwrap();
+    let Term::Map(entries) = &term else { panic!("{term:?}") };
+    assert_eq!(
+        definition.print(&Term::Map(entries.iter().rev().cloned().collect())),
+        definition.print(&term)
+    );
+}
+
+#[test]
 fn errors_say_what_is_wrong_and_where() {
     let refs = example("refs");
     for (text, start, message, help) in [
