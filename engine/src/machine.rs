@@ -81,6 +81,22 @@ impl Solver {
         start.ok_or(if self.doubts() == doubts { Lack::Fails } else { Lack::Undecided })
     }
 
+    /// A look at a program that may have unknowns, on a budget. If it fails, no such program is accepted.
+    pub fn glance(&mut self, machine: &Machine, program: Tm, fuel: u64) -> Truth {
+        let body = self.code.body(machine.program);
+        self.begin(program);
+        let Some(base) = self.enter(body, &[program]) else { return Truth::Fails };
+        let globals = 0..self.code.model.globals.len() as u32;
+        self.remembers = globals.into_iter().all(|it| self.heap.settle(Tm::unknown(it)).is_ok());
+        self.fuel = fuel;
+        let truth = self.once(|solver, then| {
+            let goals = solver.items(&body.guard, base);
+            solver.run(goals, &mut |solver, _| then(solver))
+        });
+        self.remembers = true;
+        truth
+    }
+
     /// Whether some accepted program binds the globals as they are bound now.
     pub fn has_program(&mut self, machine: &Machine) -> Truth {
         let (body, mark) = (self.code.body(machine.program), self.heap.mark());

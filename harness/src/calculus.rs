@@ -265,6 +265,16 @@ pub trait Generator<C: Calculus>: Send + Sync + 'static {
         None
     }
 
+    /// The same, for an enumeration that depends on the active rules.
+    #[doc(hidden)]
+    fn enumerate_under(
+        &self,
+        index: u64,
+        _oracle: &Oracle<'_, C::Program>,
+    ) -> Option<(u32, Result<C::Program, Discard>)> {
+        self.enumerate(index)
+    }
+
     /// How many random bytes a case is given.
     fn input_bytes(&self) -> usize {
         2048

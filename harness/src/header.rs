@@ -112,7 +112,7 @@ impl Seed {
                 let offered = subject.engine().mix().iter().any(|(it, _)| it == strategy);
                 offered.then(|| subject.engine().generate(*strategy, input, rules).ok())?
             }
-            Self::Index(index) => subject.engine().enumerate(*index)?.1.ok(),
+            Self::Index(index) => subject.engine().enumerate(*index, rules)?.1.ok(),
         }
     }
 }

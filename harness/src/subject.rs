@@ -96,7 +96,7 @@ pub trait Engine: Send + Sync {
     /// See [`Generator::mix`].
     fn mix(&self) -> &[(Strategy, u32)];
     /// See [`Generator::enumerate`].
-    fn enumerate(&self, index: u64) -> Option<(u32, Result<Program, Discard>)>;
+    fn enumerate(&self, index: u64, rules: &Rules) -> Option<(u32, Result<Program, Discard>)>;
     /// See [`Generator::input_bytes`].
     fn input_bytes(&self) -> usize;
     /// See [`Generator::fuel`].
@@ -209,8 +209,12 @@ impl<C: Calculus, T: Theory<C>, G: Generator<C>> Engine for Parts<C, T, G> {
         self.generator.mix()
     }
 
-    fn enumerate(&self, index: u64) -> Option<(u32, Result<Program, Discard>)> {
-        self.generator.enumerate(index).map(|(size, program)| (size, program.map(Program::new)))
+    fn enumerate(&self, index: u64, rules: &Rules) -> Option<(u32, Result<Program, Discard>)> {
+        let accepts = |program: &C::Program| self.accept(program, rules).is_ok();
+        let oracle = Oracle::new(&accepts).with_whole(self.calculus.whole(rules));
+        self.generator
+            .enumerate_under(index, &oracle)
+            .map(|(size, program)| (size, program.map(Program::new)))
     }
 
     fn input_bytes(&self) -> usize {

@@ -114,6 +114,9 @@ pub fn counts(hunt: &Hunt) -> String {
     lines.push(format!("{}, {}, {seeds}{shard}{status}", hunt.calculus, hunt.rules));
     let (runs, time) = (hunt.outcomes.values().sum::<u64>(), hunt.seconds);
     let enumerated = hunt.enumerated.as_ref().map(|it| match (it.size, it.exhausted) {
+        (Some(size), false) if hunt.fingerprint.is_some() => {
+            format!("every program up to size {size}, over two names of each sort and the numbers 0 and 1")
+        }
         (Some(size), false) => format!("every program up to size {size}"),
         (Some(size), true) => format!("every program that the generator lists, up to size {size}"),
         (None, _) => "no size finished".to_owned(),

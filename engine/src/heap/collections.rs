@@ -20,13 +20,14 @@ impl Heap {
         if a == b {
             return Ordering::Equal;
         }
+        // It is the order of `Term`, so that a map prints as it reads back.
         let rank = |head| match head {
-            Head::Small(_) | Head::Big(_) => (0, 0, 0),
-            Head::Name(name) => (1, self.name_sort(name).0, 0),
-            Head::Address(sort, number) => (2, sort.into(), number),
-            Head::Text(_) => (3, 0, 0),
-            Head::Node(production) => (4, production, 0),
-            Head::List => (5, 0, 0),
+            Head::Node(production) => (0, production, 0),
+            Head::List => (1, 0, 0),
+            Head::Name(name) => (2, self.name_sort(name).0, 0),
+            Head::Address(sort, number) => (3, sort.into(), number),
+            Head::Small(_) | Head::Big(_) => (4, 0, 0),
+            Head::Text(_) => (5, 0, 0),
             Head::Map => (6, 0, 0),
             Head::Set => (7, 0, 0),
             Head::Hole | Head::Tuple | Head::Slot(..) | Head::Goal(_) => (8, 0, 0),

@@ -145,6 +145,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
         let done = action(self);
         if !done {
             self.solver.heap.undo(&mark);
+            self.prelude.back_up(&mark);
             self.used.truncate(used.0);
             self.last_number = used.1;
             self.pending.clear();

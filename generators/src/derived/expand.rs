@@ -10,7 +10,6 @@ use super::derive::{Deriver, Level, PATIENCE};
 use super::learn::NEUTRAL;
 use super::plan::Role;
 
-use super::prelude::Prelude;
 use super::style::Style;
 
 /// How far below size 0 a derivation may go to reach its leaves.
@@ -66,7 +65,7 @@ impl Deriver<'_, '_> {
             if self.attempt(|it| it.open_prelude(item).is_some() && it.apply_some(item, inner, true)) {
                 return true;
             }
-            (self.style, self.prelude) = (Style { definitions: 0, ..plain }, Prelude::default());
+            self.style = Style { definitions: 0, ..plain };
         }
         // An instance needs a redex at the top.
         if main

@@ -25,6 +25,8 @@ pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy,
     let (total, period) = (mix.iter().map(|it| it.1).sum(), if by_function { 400 } else { 1_500 });
     mix.iter_mut().for_each(|it| it.1 *= period);
     mix.push((Strategy::Breed, total));
+    // Its turns are taken one at a time, so a larger share would keep many cores waiting.
+    mix.extend(runs(defined, model).then_some((Strategy::Enumerate, total * period / 100)));
     mix
 }
 

@@ -5,6 +5,7 @@ mod cases;
 mod choices;
 mod derive;
 mod edits;
+mod enumerate;
 mod expand;
 mod learn;
 mod mix;
@@ -32,6 +33,7 @@ use soundstep_notation::model::Claim;
 
 use self::breed::Brood;
 use self::cases::Maker;
+use self::enumerate::Enumeration;
 use self::plan::Plan;
 use self::pool::Member;
 use self::style::Style;
@@ -54,6 +56,7 @@ struct Prepared {
     brood: u64,
     /// Programs that between them show most of what the rules can do.
     stock: OnceLock<Vec<Member>>,
+    enumeration: Mutex<Enumeration>,
 }
 
 /// Cases for a definition.
@@ -79,7 +82,14 @@ impl Derived {
             let brood =
                 if plan.by_function { LARGEST_BROOD } else { (300 * cost).clamp(60_000, LARGEST_BROOD / 3) };
             let (reasons, stock) = (cases::reasons(code), OnceLock::new());
-            all.push(Box::leak(Box::new(Prepared { code, plan, reasons, brood, stock })));
+            all.push(Box::leak(Box::new(Prepared {
+                code,
+                plan,
+                reasons,
+                brood,
+                stock,
+                enumeration: Mutex::default(),
+            })));
             all[all.len() - 1]
         })
     }
@@ -210,6 +220,14 @@ impl Generator<Defined> for Derived {
             Strategy::States => self.instance(prepared, input),
             _ => self.program(prepared, input),
         }
+    }
+
+    fn enumerate_under(&self, index: u64, oracle: &Oracle<'_, Case>) -> Option<(u32, Result<Case, Discard>)> {
+        let prepared = self.prepared(oracle.whole()?);
+        let mut enumeration = prepared.enumeration.lock().unwrap_or_else(PoisonError::into_inner);
+        let (size, program) = with_solver(prepared.code, |solver| enumeration.turn(solver, index));
+        let case = program.map(|it| Case::new(None, vec![it], prepared.code));
+        Some((size, case.ok_or(Discard::because("the enumeration met no accepted program in its turn"))))
     }
 
     fn mix(&self) -> &[(Strategy, u32)] {

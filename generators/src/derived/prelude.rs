@@ -1,7 +1,7 @@
 //! Cases in the shape of most real programs: a few small definitions, and then a body that uses them a lot.
 
 use soundstep_engine::code::Op;
-use soundstep_engine::heap::{Tm, Tms};
+use soundstep_engine::heap::{Mark, Tm, Tms};
 use soundstep_engine::solve::Item;
 use soundstep_harness::Draw;
 
@@ -22,6 +22,15 @@ pub(super) enum Place {
 pub(super) struct Prelude {
     definitions: Tms,
     body: Option<Tm>,
+}
+
+impl Prelude {
+    /// Forgets it, if it was begun after the mark.
+    pub fn back_up(&mut self, mark: &Mark) {
+        if self.body.is_some_and(|it| !mark.has(it)) {
+            *self = Self::default();
+        }
+    }
 }
 
 impl Deriver<'_, '_> {

@@ -24,6 +24,8 @@ enum Edit {
     Hoist(usize),
     /// Put the least term that the rules allow there. The number varies the choice.
     Least(u8),
+    /// Put this production there, which has no children.
+    Constant(u32),
     /// Put the part of this position wherever the same term stands.
     Everywhere(usize),
     /// Take out this element or entry.
@@ -221,6 +223,11 @@ impl<'a> Candidates<'a> {
                 }
             }
         }
+        if part.kind.depth == 0 && (!heap.kids(part.term).is_empty() || heap.atom_sort(part.term).is_some()) {
+            let (forms, heads) = (heap.signature.forms.iter().zip(0..), heap.signature.heads(part.kind));
+            let constants = forms.filter(|it| it.0.slots.is_empty() && it.0.head & heads != 0);
+            edits.extend(constants.take(4).map(|it| Edit::Constant(it.1)));
+        }
         // What a whole program holds may be reached only by moving it up from inside a declaration.
         if part.parent.is_some_and(|it| it.0 == 0)
             && self.plan.is_main(heap, part.kind)
@@ -242,6 +249,7 @@ impl<'a> Candidates<'a> {
         let new = match edit {
             Edit::Hoist(other) => parts[other].term,
             Edit::Least(_) => heap.fresh(part.kind),
+            Edit::Constant(production) => heap.make(Head::Node(production), &[]),
             Edit::Halve => heap.integer(
                 heap.small(part.term).map_or(1, |it| if it.abs() > 8 { it / 2 } else { it - it.signum() }),
             ),

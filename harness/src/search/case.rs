@@ -157,7 +157,7 @@ impl Cases {
                 Some(Made { program: engine.generate(*strategy, input, rules), size: None })
             }
             Seed::Index(index) => {
-                engine.enumerate(*index).map(|(size, program)| Made { program, size: Some(size) })
+                engine.enumerate(*index, rules).map(|(size, program)| Made { program, size: Some(size) })
             }
         }
     }

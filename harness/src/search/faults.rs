@@ -91,8 +91,15 @@ impl Mishap {
                 Ok(again) => again,
                 Err(error) => return Some(format!("does not parse: {}", error.message(subject.catalogue()))),
             };
-            if engine.print(&again) != text {
-                return Some("reads back as a program that prints differently".to_owned());
+            let printed = engine.print(&again);
+            if printed != text {
+                let line =
+                    printed.lines().zip(text.lines()).find(|it| it.0 != it.1).map_or("", |it| it.0.trim());
+                return Some(
+                    format!("reads back as a program that prints differently: {line}")
+                        .trim_end_matches([':', ' '])
+                        .to_owned(),
+                );
             }
             // The order of a run's options is no part of a program, so only a run with none must be the same.
             let rerun = match engine.run(&again, &rules, conditions.quiet(&calm)) {
