@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::outline::{Outline, Place, Stretch};
 use crate::run::{Choice, Choices, Observer, Ran};
-use crate::{Rule, Stop, Violation};
+use crate::{Rule, Stop, View, Violation};
 
 /// Past the bound on states, runs with at most this many other choices are still tried.
 const DETOURS_PAST_THE_BOUND: usize = 2;
@@ -170,6 +170,8 @@ struct Walk {
     at: (NodeIndex, usize),
     points: Vec<(usize, NodeIndex)>,
     merged: bool,
+    /// The rule of a step that has reached no state yet.
+    stepping: Option<&'static Rule>,
 }
 
 impl Walk {
@@ -240,7 +242,7 @@ impl Walk {
         let index = *self.ends.entry(digest(&key)).or_insert(self.found.ends.len());
         if !self.full() {
             let node = self.found.graph.add_node(State::End(index));
-            self.link(node, None, &ran.choices);
+            self.link(node, self.stepping, &ran.choices);
         }
         match self.found.ends.get_mut(index) {
             Some(end) => end.runs += 1,
@@ -266,12 +268,18 @@ fn digest(key: &str) -> u128 {
 }
 
 impl Observer for Walk {
+    fn show(&mut self, rule: Option<&'static Rule>, _: &mut dyn FnMut() -> View) -> Result<(), Stop> {
+        self.stepping = rule;
+        Ok(())
+    }
+
     fn reach(
         &mut self,
         rule: Option<&'static Rule>,
         choices: &[Choice],
         key: &mut dyn FnMut() -> String,
     ) -> Result<(), Stop> {
+        self.stepping = None;
         if choices.len() < self.prefix {
             self.at.1 = choices.len();
             return Ok(());

@@ -59,6 +59,8 @@ pub enum Standing {
 /// One step of the machine.
 #[derive(Debug, Clone)]
 pub struct Step {
+    /// Whether it is among the claim's premises. If not, it leads to the configuration that breaks the claim.
+    pub claimed: bool,
     /// The rules that take it, from the outermost to the one that reduces the redex.
     pub rules: Vec<String>,
     /// The configuration, with its redex marked.

@@ -67,6 +67,7 @@ fn label(stretch: &Stretch, catalogue: &Catalogue) -> Vec<String> {
     };
     let choices: Vec<_> = stretch.choices.iter().map(usize::to_string).collect();
     lines.extend((!choices.is_empty()).then(|| shorten(&format!("option {}", choices.join(",")), BOX.0 / 2)));
+    lines.extend((stretch.others > 0).then(|| format!("or {}", count(stretch.others as u64, "other way"))));
     lines
 }
 
@@ -88,8 +89,7 @@ impl Graph {
             let left_out = it.ends.iter().any(|&at| matches!(outline.places[at], Place::Rest(_)));
             (it.ends, (!left_out).then(|| label(it, catalogue)))
         };
-        let mut edges: Vec<_> = outline.stretches.iter().map(edge).collect();
-        edges.dedup();
+        let edges = outline.stretches.iter().map(edge).collect();
         Self { nodes: outline.places.iter().enumerate().map(node).collect(), edges }
     }
 

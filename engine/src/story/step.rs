@@ -25,7 +25,7 @@ impl Teller<'_> {
     /// The step that a goal has been proved to be.
     pub(super) fn step(&mut self, goal: Tm) -> Option<Step> {
         let [before, after] = self.sides(goal)?.map(|it| self.solver.heap.settle(it).ok());
-        Some(self.derived_step(Some(goal), before?, after?))
+        Some(Step { claimed: true, ..self.derived_step(Some(goal), before?, after?) })
     }
 
     /// The step that a run took from one configuration to the next.
@@ -81,7 +81,12 @@ impl Teller<'_> {
                 }
             })
         });
-        Step { rules, before: self.whole(before, path.as_deref()), after: self.whole(after, same_way) }
+        Step {
+            claimed: false,
+            rules,
+            before: self.whole(before, path.as_deref()),
+            after: self.whole(after, same_way),
+        }
     }
 
     /// Whether the goal is a judgment that gives a term of the sort that it takes, as a notion of reduction does.

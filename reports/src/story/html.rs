@@ -8,7 +8,7 @@ use crate::typeset::{Rule, Sheet};
 use crate::{Error, templates};
 
 /// About how many characters of a proof fit across the page, and how many rules down it, before it is folded.
-const ROOM: (usize, usize) = (135, 7);
+const ROOM: (usize, usize) = (150, 7);
 /// The gap between two premises, in characters.
 const GAP: usize = 4;
 
@@ -82,6 +82,7 @@ fn block(block: &Block<'_>) -> Value {
         Block::Say(say) => context! { say },
         Block::Rules(sheet, all) => context! { rules => rules(sheet, all.iter().copied()) },
         Block::Lines(sheet, all) => context! { lines => lines(sheet, all) },
+        Block::Values(sheet, all) => context! { equations => lines(sheet, all) },
         Block::Proofs(sheet, all) => {
             context! { proofs => all.iter().map(|it| Tree::new(sheet, it).value(sheet)).collect::<Value>() }
         }

@@ -10,7 +10,9 @@ use crate::typeset::symbols::text;
 use crate::typeset::{Extent, Rule, Sheet, Writer};
 
 /// About how many characters of a proof fit across the page, and how many rules one display may stack.
-const ROOM: (usize, usize) = (105, 8);
+const ROOM: (usize, usize) = (115, 8);
+/// The gap between two premises, in characters.
+const GAP: usize = 4;
 
 struct Setter<'a> {
     writer: Writer<'a>,
@@ -22,9 +24,9 @@ struct Setter<'a> {
 /// The width of a whole proof in characters, and its height in rules.
 fn size(sheet: &Sheet, proof: &Proof) -> (usize, usize) {
     let sizes = proof.premises.iter().map(|it| size(sheet, it));
-    let (width, height) = sizes.fold((0, 0), |all, it| (all.0 + it.0 + 4, all.1.max(it.1)));
+    let (width, height) = sizes.fold((0, 0), |all, it| (all.0 + it.0 + GAP, all.1.max(it.1)));
     let own = sheet.text(&proof.formula).chars().count();
-    (width.saturating_sub(4).max(own) + proof.rule.as_ref().map_or(0, |it| it.len() + 1), height + 1)
+    (width.saturating_sub(GAP).max(own) + proof.rule.as_ref().map_or(0, |it| it.len() + 1), height + 1)
 }
 
 fn prose(sentence: &str) -> String {
@@ -42,11 +44,15 @@ impl<'a> Setter<'a> {
             return formula;
         }
         let width = room.0.saturating_sub(label.as_ref().map_or(0, |it| it.len() + 1));
+        // Premises that go on over several rows would read as one tree, so only those that fit in a row are set here.
+        let least = |it: &Proof| sheet.text(&it.formula).chars().count() + GAP;
+        let mut spare = (width + GAP).saturating_sub(proof.premises.iter().map(least).sum());
         let premise = |it: &'a Proof| {
-            let fits = size(sheet, it).0 <= width && size(sheet, it).1 < room.1;
-            let narrow = sheet.text(&it.formula).chars().count() + 20 <= width;
-            if fits || it.premises.is_empty() || (it.fails() && narrow && room.1 > 2) {
-                return self.proof(it, (width, room.1 - 1));
+            let (wide, high) = size(sheet, it);
+            let more = wide + GAP - least(it);
+            if it.premises.is_empty() || (more <= spare && high < room.1) {
+                spare = spare.saturating_sub(more);
+                return self.proof(it, (wide, high));
             }
             self.count += 1;
             self.named.push_back((self.count, it));
@@ -87,7 +93,7 @@ impl<'a> Setter<'a> {
                 format!("\\par\\smallskip\\noindent {}\\par\\smallskip\n", prose(sentence))
             }
             Block::Rules(_, all) => rules(&self.writer, &mut all.iter().copied()),
-            Block::Lines(_, all) => lines(&self.writer, all),
+            Block::Lines(_, all) | Block::Values(_, all) => lines(&self.writer, all),
             Block::Proofs(_, all) => self.proofs(all),
             Block::Beside(sides) => (sides.iter())
                 .map(|(caption, sheet, own)| {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use soundstep_harness::search::Suspects;
 use soundstep_harness::view::Whole;
 use soundstep_notation::marks::{Mark, Marks};
-use soundstep_notation::story::{Proof, Standing, Story};
+use soundstep_notation::story::{Proof, Standing, Step, Story};
 
 use crate::text::{count, grouped, list};
 use crate::typeset::{Difference, Rule, Sheet};
@@ -53,6 +53,8 @@ enum Block<'a> {
     Rules(&'a Sheet, Vec<&'a Rule>),
     /// Formulas, one to a line.
     Lines(&'a Sheet, Vec<Marks>),
+    /// Equations, which may share a line.
+    Values(&'a Sheet, Vec<Marks>),
     Proofs(&'a Sheet, &'a [Proof]),
     /// Two versions of some rules, each with its caption.
     Beside([(&'static str, &'a Sheet, Difference); 2]),
@@ -104,27 +106,30 @@ fn told<'a>(sheet: &'a Sheet, story: &'a Story) -> Vec<Part<'a>> {
     if !story.values.is_empty() {
         stated.extend([
             Block::Say("It is false for".to_owned()),
-            Block::Lines(sheet, equations(&story.values)),
+            Block::Values(sheet, equations(&story.values)),
         ]);
     }
     part("The claim", stated);
+    let step = |step: &Step| {
+        let arrow = [Mark::Symbol("⟶".to_owned()), Mark::Space];
+        let mut blocks =
+            vec![Block::Lines(sheet, vec![step.before.clone(), [&arrow[..], &step.after].concat()])];
+        if let Some((rule, outer)) = step.rules.split_last() {
+            blocks.push(rules(std::slice::from_ref(rule)));
+            blocks.extend(
+                (!outer.is_empty()).then(|| Block::Say(format!("It is taken inside {}.", list(outer)))),
+            );
+        }
+        blocks
+    };
+    // The parts go in the order of the run.
+    let (earlier, later) = story.step.iter().partition::<Vec<_>, _>(|it| claim.is_some() && !it.claimed);
+    earlier.into_iter().for_each(|it| part("The step that leads there", step(it)));
     if !story.holds.is_empty() {
         let heading = if claim.is_some() { "Its premises hold" } else { "The program is accepted" };
         part(heading, vec![Block::Proofs(sheet, &story.holds)]);
     }
-    if let Some(step) = &story.step {
-        let arrow = [Mark::Symbol("⟶".to_owned()), Mark::Space];
-        let lines = Block::Lines(sheet, vec![step.before.clone(), [&arrow[..], &step.after].concat()]);
-        let heading = if story.stuck.is_some() { "The last step" } else { "The step" };
-        match step.rules.split_last() {
-            Some((rule, [])) => part(&format!("{heading}, by {rule}"), vec![lines, rules(&step.rules)]),
-            Some((rule, outer)) => {
-                let heading = format!("{heading}, by {rule} inside {}", list(outer));
-                part(&heading, vec![lines, rules(std::slice::from_ref(rule))]);
-            }
-            None => part(heading, vec![lines]),
-        }
-    }
+    later.into_iter().for_each(|it| part(if it.claimed { "The step" } else { "The last step" }, step(it)));
     if !story.attempt.is_empty() {
         let blocks = [Block::Proofs(sheet, &story.attempt)].into_iter().chain(failure(sheet, &story.attempt));
         part("Its conclusion fails", blocks.collect());
@@ -148,7 +153,7 @@ fn told<'a>(sheet: &'a Sheet, story: &'a Story) -> Vec<Part<'a>> {
         part("No rule gives a step", blocks);
     }
     if !story.names.is_empty() {
-        part("Where", vec![Block::Lines(sheet, equations(&story.names))]);
+        part("Where", vec![Block::Values(sheet, equations(&story.names))]);
     }
     parts
 }

@@ -45,7 +45,9 @@ fn lines(block: &Block<'_>) -> Vec<String> {
     match block {
         Block::Say(text) => vec![bare(text)],
         Block::Rules(sheet, all) => apart(all.iter().map(|it| rule(sheet, it)).collect()),
-        Block::Lines(sheet, all) => indented(all.iter().map(|it| sheet.text(it)).collect()),
+        Block::Lines(sheet, all) | Block::Values(sheet, all) => {
+            indented(all.iter().map(|it| sheet.text(it)).collect())
+        }
         Block::Proofs(sheet, all) => indented(all.iter().flat_map(|it| proof(sheet, it)).collect()),
         Block::Beside(sides) => (sides.iter())
             .flat_map(|(caption, sheet, own)| {

@@ -21,7 +21,7 @@ fn distinction(found: &Found<'_>) -> String {
     let switches: Vec<&str> = record.errata.iter().chain(&record.mutant).map(String::as_str).collect();
     match (&switches[..], record.cause.rule.as_ref().or(record.cause.premise.as_ref())) {
         ([], Some(rule)) => format!("at {rule}"),
-        ([], None) => "see why".to_owned(),
+        ([], None) => "its counterexample".to_owned(),
         _ => switches.join(" + "),
     }
 }
