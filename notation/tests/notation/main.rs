@@ -4,6 +4,7 @@ mod damage;
 mod examples;
 mod files;
 mod manual;
+mod marks;
 mod mistakes;
 mod programs;
 mod round_trip;

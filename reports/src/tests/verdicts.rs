@@ -124,3 +124,25 @@ fn markdown_fits_a_comment_however_much_was_found() {
     );
     assert!(text.contains("soundstep hunt toy --seed 1"));
 }
+
+#[test]
+fn the_page_opens_with_theorems_before_lemmas_and_its_counts_agree() {
+    let mut hunt = hunt();
+    hunt.properties.push(PropertyUse { kind: PropertyKind::Lemma, ..property("weakening", 5) });
+    hunt.rule_uses.push(rule("Call_S", 0));
+    let mut stuck = Finding { detail: "`x` is stuck".into(), ..finding("progress", &[]) };
+    stuck.cause.rule = Some("Call_S".into());
+    hunt.findings = vec![finding("weakening", &[]), stuck];
+    let rows = vec![MutantRow { killed: true, ..MutantRow::default() }];
+    let table = Mutants { calculus: "toy".into(), total: 40, rows, ..Mutants::default() };
+    let results = Results { mutants: vec![table], ..results(hunt) };
+    let report = Report::new(&results, None);
+    let (page, markdown) = (html(&report), report.markdown());
+    let banner = page.split("</header>").next().unwrap();
+    let [theorem, lemma] =
+        ["progress", "weakening"].map(|it| banner.find(&format!("<b>{it}</b> is broken")).unwrap());
+    assert!(theorem < lemma && report.counterexamples()[0].cause.property == "progress");
+    assert!(!page.contains("never applied:") && !page.contains("rule never applied"), "{page}");
+    assert!(page.contains("<code>x</code> is stuck") && page.contains("and 39 not tried"));
+    assert!(markdown.contains("| 3 of 3 | 1 of 1 |"), "{markdown}");
+}

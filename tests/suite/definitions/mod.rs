@@ -5,6 +5,8 @@ mod examples;
 mod findings;
 mod queries;
 mod searches;
+mod stories;
+mod typeset;
 
 use crate::support::{Done, Scratch, repo};
 

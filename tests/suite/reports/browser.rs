@@ -174,3 +174,57 @@ fn hostile_text_makes_no_element() {
         assert_eq!((browser.overflows(360), browser.noise()), (false, vec![]));
     }
 }
+
+/// A definition that breaks its theorem, and has markup wherever a definition can.
+const HOSTILE: &str = r#"calculus h "</title><evil>"
+syntax
+  s : string
+  e ::= s | "<evil>" e | e "</script>" @postfix 1
+
+judgment e ok
+  --- <evil>
+  s ok
+
+  e ok  @<evil>
+  --- "><evil>
+  <evil> e ok
+
+erratum <evil> "<evil onclick='x'> `<evil>` {{ 7 }}"
+  --- <evil>
+  e ok
+
+theorem <evil>
+  <evil> <evil> e ok
+  ---
+  e = "</script><evil>"
+"#;
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_derivation_folds_and_a_hostile_definition_stays_text() {
+    let scratch = Scratch::new();
+    scratch.write("h.calculus", HOSTILE);
+    scratch.sh("hunt h.calculus --seed 1 --cases 200 --out out").exits(1);
+    let mut browser = Browser::open(&scratch, "out/report.html");
+    let shown = "[...document.querySelector('.proofs').querySelectorAll('.node')].filter(it => it.checkVisibility()).length";
+    for width in [1400, 360] {
+        assert!(!browser.overflows(width));
+        let counts = [(); 2].map(|()| {
+            browser.eval("document.querySelector('.proofs summary').click()");
+            browser.eval(shown).as_u64().unwrap()
+        });
+        assert!(counts[0] == 1 && counts[1] > 2, "{counts:?}");
+    }
+    let red = "getComputedStyle(document.querySelector('.fails > .formula')).color";
+    assert_eq!(browser.eval(red), "rgb(176, 35, 26)");
+    drop(browser);
+
+    scratch.write("rules.html", scratch.sh("typeset h.calculus --format html").exits(0).stdout);
+    for page in ["out/report.html", "rules.html"] {
+        let mut browser = Browser::open(&scratch, page);
+        assert_eq!(browser.eval("document.querySelectorAll('evil, script').length"), 1);
+        let text = browser.eval("document.body.innerText");
+        assert!(text.as_str().unwrap().contains("= \"</script><evil>\""), "{text}");
+        assert_eq!(browser.noise(), [] as [&Value; 0]);
+    }
+}

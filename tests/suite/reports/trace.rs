@@ -85,5 +85,6 @@ fn an_exploration_that_was_cut_short_does_not_pass() {
     let graph = scratch.sh("explore a.relj --format dot").exits(0).stdout;
     let nodes =
         graph.lines().filter(|it| it.starts_with("  n") && !it.contains("node") && !it.contains(" -> "));
-    assert_eq!(json!(nodes.count()), whole["states"]);
+    assert!((3..whole["states"].as_u64().unwrap() as usize / 2).contains(&nodes.count()), "{graph}");
+    assert!(graph.contains("for (") && graph.contains("OSFor"), "{graph}");
 }
