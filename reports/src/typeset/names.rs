@@ -9,7 +9,7 @@ use super::symbols::{command, lowered, pretty};
 const DIGITS: [&str; 10] = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
 
 const SIGNS: &str = "+plus -minus *star /slash =equals <less >greater :colon ;semicolon ,comma .dot !bang ?query |bar &and \
-                     @at #hash %percent $dollar (paren [bracket {brace";
+                     @at #hash %percent $dollar ^hat (paren [bracket {brace";
 
 /// The text in letters alone, with a capital at the start of each word.
 fn camel(text: &str) -> String {

@@ -70,7 +70,7 @@ const COMMANDS: &str = "\
     ▷triangleright ▹triangleright ⊳rhd ▸blacktriangleright ▶blacktriangleright ◁triangleleft ⊲lhd ◀blacktriangleleft \
     ⊴unlhd ⊵unrhd △triangle ▽triangledown ♯sharp ♭flat ♮natural ✓checkmark ∑sum ∏prod √surd ⨟fatsemi ⨾fatsemi …ldots ⋯cdots \
     ⟨langle ⟩rangle 〈langle 〉rangle ⟦llbracket ⟧rrbracket ⌊lfloor ⌋rfloor ⌈lceil ⌉rceil ⌜ulcorner ⌝urcorner \
-    ⦇llparenthesis ⦈rrparenthesis «ll »gg \\backslash ~sim ^wedge";
+    ⦇llparenthesis ⦈rrparenthesis «ll »gg \\backslash ~sim";
 
 /// The name of the command for a symbol.
 pub(super) fn command(c: char) -> Option<&'static str> {
@@ -111,6 +111,7 @@ pub(super) fn math(c: char) -> String {
         ('⋢', ..) => r"{\not\sqsubseteq}".to_owned(),
         ('≔', ..) => "{:}{=}".to_owned(),
         ('∷', ..) => "{:}{:}".to_owned(),
+        ('^', ..) => r"\mbox{\^{}}".to_owned(),
         ('−', ..) => "{-}".to_owned(),
         _ if c.is_ascii_alphanumeric() => c.to_string(),
         _ if c.is_ascii_graphic() && c != '"' && c != '`' => format!("{{{c}}}"),
@@ -121,8 +122,8 @@ pub(super) fn math(c: char) -> String {
 /// One character in text mode, unless it needs math mode.
 fn plain(c: char) -> Option<String> {
     Some(match c {
-        '%' | '&' | '#' | '_' | '$' => format!("\\{c}"),
-        '{' | '}' | '<' | '>' | '|' | '\\' | '~' | '^' => return None,
+        '%' | '&' | '#' | '_' => format!("\\{c}"),
+        '$' | '{' | '}' | '<' | '>' | '|' | '\\' | '~' | '^' => return None,
         '"' => r"\texttt{\char34}".to_owned(),
         '-' | '`' | '\'' | '[' | ']' => format!("{{{c}}}"),
         '–' => "--".to_owned(),

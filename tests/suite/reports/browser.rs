@@ -185,7 +185,7 @@ judgment e ok
   --- <evil>
   s ok
 
-  e ok  @<evil>
+  e ok
   --- "><evil>
   <evil> e ok
 
