@@ -82,10 +82,11 @@ impl Solver {
             let mut made = Items::new();
             match self.op(item.goal) {
                 Op::Call(_) => found.push(item.goal),
-                Op::Each(..) | Op::ForEach(..) if self.attempt(item, &mut made) == Step::Done => {
-                    if self.prove(made.clone(), u32::MAX) == Truth::Holds {
-                        found.extend(self.judgments_among(made));
-                    }
+                Op::Each(..) | Op::ForEach(..)
+                    if self.attempt(item, &mut made) == Step::Done
+                        && self.prove(made.clone(), u32::MAX) == Truth::Holds =>
+                {
+                    found.extend(self.judgments_among(made));
                 }
                 Op::Or(branches) => {
                     let mark = self.heap.mark();

@@ -5,8 +5,10 @@ use std::rc::Rc;
 
 use soundstep_engine::defined::Case;
 use soundstep_harness::corpus::Entry;
+use soundstep_harness::explore::{Bounds, Exploration};
 use soundstep_harness::header::{Expected, Header};
 use soundstep_harness::results::{Cause, Finding, RuleNames};
+use soundstep_harness::rules::{Mutant, PropertyKind};
 use soundstep_harness::run::{Observer, Plan, Ran};
 use soundstep_harness::search::{Lineup, Search};
 use soundstep_harness::subject::Program;
@@ -20,9 +22,12 @@ use soundstep_reports::typeset::Sheet;
 
 use super::loaded::Loaded;
 use super::{Context, Error, locate};
+use crate::papers;
 
 /// How far past its recorded step a finding is followed. One that another build found may now run for ever.
-pub const SPARE_FUEL: u64 = 1_000;
+const SPARE_FUEL: u64 = 1_000;
+/// How far a definition looks for the choices under which a program of a calculus in Rust fails there too.
+const RETOLD: Bounds = Bounds { states: 1_000, steps: 1_000, stop_at_first: true };
 
 /// A finding that has been read, with the rules as they were, whatever has become of their file.
 pub struct Recorded<'c> {
@@ -163,6 +168,15 @@ impl<'c> Accountant<'c> {
             let property = Cause::of(violation, catalogue).property;
             account.story = program.get().and_then(|case| self.story(loaded, names, case, &property, &ran));
         }
+        let stating = self.stating(subject.info().name).filter(|_| loaded.is_none());
+        // A lemma is broken by an instance that the calculus drew, of which the program says nothing.
+        if let Some(stating) = stating.filter(|_| violation.property.kind() == PropertyKind::Theorem) {
+            account.story = self.retold(subject, stating, names, program, ran.steps);
+            account.remark = account.story.as_ref().map(|it| {
+                let (name, property) = (stating.subject.info().name, &it.1.property);
+                format!("The story is told by the definition `{name}`, which states the same rules. There the program breaks `{property}`.")
+            });
+        }
         if account.story.is_none() {
             let mut around = Around { step: ran.steps, terms: [None, None] };
             let _ = subject.engine().run(
@@ -175,13 +189,13 @@ impl<'c> Accountant<'c> {
         for single in set.singles() {
             let own = RuleNames::of(&single, catalogue);
             let item = single.errata.first().map(|it| it.item()).or(single.mutant.map(Into::into));
-            let sheets = loaded.and_then(|it| {
+            let sheets = loaded.or(stating).and_then(|it| {
                 Some([self.sheet(it, &own).ok()?, self.sheet(it, &RuleNames::default()).ok()?])
             });
             account.switches.extend(item.map(|item| Switch {
                 id: catalogue.id(item),
                 sentence: match single.mutant {
-                    Some(soundstep_harness::rules::Mutant::Dropped(premise)) => {
+                    Some(Mutant::Dropped(premise)) => {
                         format!("This premise is left out: {}", premise.named().about())
                     }
                     _ => item.named().about().to_owned(),
@@ -191,6 +205,40 @@ impl<'c> Accountant<'c> {
             }));
         }
         Ok(account)
+    }
+
+    /// The built-in definition that states the rules of a calculus in Rust.
+    pub fn stating(&self, calculus: &str) -> Option<&'static Loaded> {
+        self.context.load(papers::stating(calculus)?.as_ref(), None).ok()
+    }
+
+    /// The story that a definition tells of a program of a calculus in Rust, which fails after so many steps.
+    fn retold(
+        &self,
+        subject: &Subject,
+        stating: &'static Loaded,
+        names: &RuleNames,
+        program: &Program,
+        steps: u64,
+    ) -> Option<(Rc<Sheet>, Story)> {
+        let [own, theirs] =
+            [subject, &stating.subject].map(|it| Some(it.rules(&names.resolve(it.catalogue()).ok()?)));
+        let (theirs, defined) = (theirs?, &stating.defined);
+        let case = papers::restate(
+            subject.info().name,
+            program,
+            &own?,
+            defined,
+            defined.active(&theirs).ok()?.code,
+        )?;
+        let program = Program::new(case.clone());
+        let found = Exploration::of(RETOLD, |choices, observer| {
+            let plan = Plan { choices, observer: Some(observer), ..Plan::new(RETOLD.steps.min(steps + 1)) };
+            stating.subject.engine().run(&program, &theirs, plan)
+        });
+        let found = found.ok()?;
+        let (violation, ran) = found.violations().next()?;
+        self.story(stating, names, &case, &stating.subject.catalogue().id(violation.property), ran)
     }
 
     fn story(

@@ -86,8 +86,10 @@ pub fn report<'r>(
         report.typeset(|calculus, rules| {
             let mut tasks =
                 results.agenda.iter().flat_map(|it| &it.tasks).filter(|it| it.calculus == calculus);
-            let recorded = tasks.find_map(|it| it.definition.as_ref())?;
-            let loaded = context.as_recorded(recorded, folder).ok().filter(|it| it.is(recorded))?;
+            let loaded = match tasks.find_map(|it| it.definition.as_ref()) {
+                Some(recorded) => context.as_recorded(recorded, folder).ok().filter(|it| it.is(recorded))?,
+                None => accountant.stating(calculus)?,
+            };
             guarded(|| accountant.sheet(loaded, rules)).ok()
         });
     }

@@ -105,7 +105,7 @@ impl Teller<'_> {
         let (mut choices, mut before, mut now) = (ran.choices.iter(), start, start);
         for _ in 0..ran.steps {
             let next = self.solver.steps(machine, now).next;
-            let taken = if next.len() > 1 { choices.next()?.taken } else { 0 };
+            let taken = if next.len() > 1 { choices.next().map_or(0, |it| it.taken) } else { 0 };
             (before, now) = (now, next.get(taken)?.0);
             if self.solver.heap.load() > LOAD {
                 [before, now] = self.solver.keep_only([before, now]);

@@ -113,8 +113,8 @@ impl Teller<'_> {
             return Some(from);
         }
         let kept = |part: Tm| to.is_some_and(|it| heap.kids(it).contains(&part));
-        let parts = heap.kids(from).iter().copied();
-        parts.filter(|&it| !matches!(heap.head(it), Head::Map | Head::Set) && !kept(it)).next_back()
+        let mut parts = heap.kids(from).iter().copied();
+        parts.rfind(|&it| !matches!(heap.head(it), Head::Map | Head::Set) && !kept(it))
     }
 
     /// The way to `part` in `whole`. Of several places it takes one at which `other` differs.

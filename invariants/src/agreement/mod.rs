@@ -6,6 +6,7 @@
 mod imp_sigma;
 #[cfg(feature = "relj")]
 mod relj;
+mod restate;
 mod terms;
 
 use std::sync::OnceLock;
@@ -20,6 +21,7 @@ use soundstep_harness::{
     Calculus, Catalogue, Checks, Judgment, Rejection, Rules, Run, Stop, Theory, Violation, declare,
 };
 
+pub use self::restate::restate;
 use self::terms::Forms;
 
 declare! {
@@ -72,6 +74,8 @@ pub struct Judge<'a> {
     catalogue: &'a Catalogue,
     /// Whether a person asked, who wants reasons and will wait for them.
     explain: bool,
+    /// If it is there, it takes the program, and nothing is compared.
+    given: Option<&'a mut Option<Tm>>,
 }
 
 impl Judge<'_> {
@@ -85,6 +89,10 @@ impl Judge<'_> {
 
     /// Compares acceptance. It gives the first configuration, if both accept.
     fn accepts(&mut self, program: Tm, rejection: Option<&Rejection>) -> Result<Option<Tm>, Difference> {
+        if let Some(given) = &mut self.given {
+            **given = Some(program);
+            return Ok(None);
+        }
         let violation = match (self.solver.start(self.machine, program, true), rejection) {
             (Ok(start), None) => return Ok(Some(start)),
             (Err(Lack::Fails), Some(_)) => return Ok(None),
@@ -154,8 +162,15 @@ impl<C: Comparable, T: Theory<C>> Agreeing<C, T> {
             Some(((Reference { defined, forms, .. }, code), machine)) => with_solver(code, |solver| {
                 solver.reset();
                 solver.effort = if explain { Solver::PERSON } else { Solver::HUNT };
-                let mut judge =
-                    Judge { defined, forms, machine, solver, catalogue: &self.catalogue, explain };
+                let mut judge = Judge {
+                    defined,
+                    forms,
+                    machine,
+                    solver,
+                    catalogue: &self.catalogue,
+                    explain,
+                    given: None,
+                };
                 self.calculus.compare(program, rejection, &mut judge, run)
             }),
             None => Err(Difference::Unknown("the definition cannot run")),

@@ -88,3 +88,12 @@ fn an_exploration_that_was_cut_short_does_not_pass() {
     assert!((3..whole["states"].as_u64().unwrap() as usize / 2).contains(&nodes.count()), "{graph}");
     assert!(graph.contains("for (") && graph.contains("OSFor"), "{graph}");
 }
+
+#[test]
+fn a_finding_in_relj_has_the_story_that_its_definition_tells() {
+    let story = |erratum: &str| {
+        let witness = repo(&format!("tests/witnesses/relj/{erratum}.relj"));
+        on_file("typeset", witness, &format!("--erratum {erratum} --format text")).exits(0)
+    };
+    story("from-null").says("[TSFrom]").says("No rule gives a step").says("«null.from»").says("- OSFromN\n");
+}
