@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use soundstep_harness::text::{Names, Symbol};
 
-/// The table that every program's names extend. No source text can spell the names with a hyphen.
+/// The table that every program's names extend. No source text can spell the names with a prime.
 pub fn reserved_names() -> Names {
-    ["Object", "Relation", "top-level", "this", "main", "no-name"].into_iter().collect()
+    ["Object", "Relation", "Main′", "this", "main", "arg′"].into_iter().collect()
 }
 
 /// The name of a class or a relationship: n, c or r.

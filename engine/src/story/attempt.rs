@@ -14,10 +14,11 @@ const ENDS: usize = 8;
 /// The most formulas in the proofs of the premises that hold beside a failed one.
 const BESIDE: usize = 30;
 
-/// Whether the formula is a judgment, or one for each position of some lists.
+/// Whether the formula is a judgment, several, or one for each position of some lists.
 pub(super) fn is_judgments(formula: &Formula) -> bool {
     match formula {
         Formula::Repeat(inner, _) => is_judgments(inner),
+        Formula::And(all) => all.iter().all(is_judgments),
         other => matches!(other, Formula::Judgment(..)),
     }
 }
@@ -114,7 +115,8 @@ impl Teller<'_> {
         Proof { formula, standing: Standing::Skipping(more + 1), rule: None, premises }
     }
 
-    fn enter(&mut self, goal: Tm, failure: &Failure) -> Option<Frame> {
+    /// The frame of the rule that a failure is in.
+    pub(super) fn enter(&mut self, goal: Tm, failure: &Failure) -> Option<Frame> {
         let Op::Call(id) = self.solver.op(goal) else { return None };
         let way = self.code.relation(*id).ways.iter().find(|it| it.rule == failure.rule)?;
         let (items, base) = self.solver.try_way(way, goal)?;

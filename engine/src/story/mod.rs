@@ -3,6 +3,7 @@
 mod attempt;
 mod proof;
 mod step;
+mod stuck;
 mod words;
 
 use soundstep_harness::Rules;

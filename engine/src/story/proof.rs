@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use soundstep_notation::marks::Mark;
-use soundstep_notation::model::{Formula, Meta};
+use soundstep_notation::model::{Expr, Formula, Meta};
 use soundstep_notation::story::{Proof, Standing};
 
 use super::{Frame, Teller};
@@ -111,9 +111,13 @@ impl Teller<'_> {
         all
     }
 
-    /// Whether the formula is repeated over lists that are empty.
+    /// Whether the formula is repeated over a list, a map or a set that is empty.
     pub(super) fn is_vacuous(&self, formula: &Formula, base: u32) -> bool {
-        let Formula::Repeat(_, lists) = formula else { return false };
+        let lists = match formula {
+            Formula::Repeat(_, lists) => &lists[..],
+            Formula::ForEach { collection: Expr::Meta(collection), .. } => std::slice::from_ref(collection),
+            _ => &[],
+        };
         let values = lists.iter().map(|it| self.solver.heap.walk(Tm::unknown(base + it.0)));
         values.filter(|it| !it.is_unknown()).any(|it| self.solver.heap.kids(it).is_empty())
     }

@@ -1,15 +1,11 @@
-//! A step with its redex, and a configuration that has none.
+//! A step, with its redex.
 
 use soundstep_notation::model::{Expr, Formula, MetaId};
-use soundstep_notation::story::{Step, Stuck};
-use soundstep_notation::walk::Visit;
+use soundstep_notation::story::Step;
 
 use super::Teller;
-use crate::code::{Op, RuleId};
+use crate::code::Op;
 use crate::heap::{Head, Tm, Tms, deeper};
-
-/// How many rules are named as the closest.
-const CLOSEST: usize = 3;
 
 impl Teller<'_> {
     /// The configuration and the next one, if the goal asks for a step.
@@ -31,6 +27,7 @@ impl Teller<'_> {
     /// The step that a run took from one configuration to the next.
     pub(super) fn step_between(&mut self, before: Tm, after: Tm) -> Option<Step> {
         let body = self.code.body(self.code.machine.as_ref()?.step);
+        [before, after].into_iter().for_each(|it| self.name_stores(it));
         self.solver.begin(before);
         let base = self.solver.enter(body, &[before])?;
         let (items, next) =
@@ -99,7 +96,7 @@ impl Teller<'_> {
     }
 
     /// The term in a configuration, without the stores around it.
-    fn reduced(&mut self, from: Tm, to: Option<Tm>) -> Option<Tm> {
+    pub(super) fn reduced(&mut self, from: Tm, to: Option<Tm>) -> Option<Tm> {
         let (from, to) =
             (self.solver.heap.settle(from).ok()?, to.and_then(|it| self.solver.heap.settle(it).ok()));
         let (heap, grammar) = (&self.solver.heap, &self.code.model.grammar);
@@ -118,7 +115,7 @@ impl Teller<'_> {
     }
 
     /// The way to `part` in `whole`. Of several places it takes one at which `other` differs.
-    fn path(&self, whole: Tm, other: Option<Tm>, part: Tm) -> Option<Vec<usize>> {
+    pub(super) fn path(&self, whole: Tm, other: Option<Tm>, part: Tm) -> Option<Vec<usize>> {
         let mut path = self.way_back(whole, other, part)?;
         path.reverse();
         Some(path)
@@ -137,45 +134,5 @@ impl Teller<'_> {
             way.push(at);
             Some(way)
         })
-    }
-
-    /// Why a configuration takes no step.
-    pub(super) fn stuck(&mut self, configuration: Tm) -> Option<Stuck> {
-        let body = self.code.body(self.code.machine.as_ref()?.step);
-        let (chains, mark) = (self.solver.nearest_steps(configuration), self.solver.heap.mark());
-        let items =
-            self.solver.enter(body, &[configuration]).map(|base| self.solver.items(&body.goals, base));
-        let goal = items.into_iter().flatten().map(|it| it.goal).find(|&it| self.is_step(it));
-        let attempts =
-            goal.map(|goal| chains.iter().take(CLOSEST).map(|it| self.failing(goal, it, None, 1)).collect());
-        self.solver.heap.undo(&mark);
-
-        let mut misfits = self.solver.misfitting_steps(configuration);
-        let tried: Vec<RuleId> = chains.iter().flatten().filter_map(|it| it.rule).collect();
-        let part = misfits.first().map(|it| it.1).or_else(|| self.reduced(configuration, None));
-        misfits.retain(|it| Some(it.1) == part);
-        let mut rules: Vec<RuleId> = misfits.iter().map(|it| it.0).collect();
-        if let Some(part) = part.filter(|_| rules.is_empty()) {
-            rules = self.rules_about(self.solver.heap.head(part));
-        }
-        rules.retain(|it| !tried.contains(it));
-        let path = misfits.first().and_then(|it| self.path(configuration, None, it.1));
-        Some(Stuck {
-            configuration: self.whole(configuration, path.as_deref()),
-            attempts: attempts.unwrap_or_default(),
-            misfits: rules.into_iter().take(CLOSEST).map(|it| self.code.rule(it).name.clone()).collect(),
-        })
-    }
-
-    /// The rules of the step whose left side has this production.
-    fn rules_about(&self, head: Head) -> Vec<RuleId> {
-        let step = self.code.machine.as_ref().and_then(|it| it.judgment);
-        let Some(relation) = step.map(|it| &self.code.relations[it.index()]) else { return Vec::new() };
-        let about = |id: &RuleId| {
-            let left = self.code.rule(*id).conclusion.get(relation.subject).map(Visit::Expr);
-            let mut parts = left.into_iter().flat_map(Visit::all);
-            parts.any(|it| matches!(it, Visit::Expr(Expr::Node(id, _)) if Head::Node(id.0) == head))
-        };
-        relation.written.iter().filter_map(|it| it.rule).filter(about).collect()
     }
 }

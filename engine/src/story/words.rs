@@ -15,7 +15,7 @@ const IN_A_PROOF: usize = 60;
 /// The most nodes of a term that stands alone.
 const ALONE: usize = 400;
 /// A context with more nodes goes by a name.
-const UNNAMED: usize = 9;
+const UNNAMED: usize = 6;
 
 /// A term that goes by a name.
 pub(super) struct Named {
@@ -79,6 +79,17 @@ impl Teller<'_> {
         };
         let values: Vec<_> = (0..).zip(metas).map(value).collect();
         self.marker.filled(formula, metas, &values)
+    }
+
+    /// Names the large stores of a configuration.
+    pub(super) fn name_stores(&mut self, configuration: Tm) {
+        let (grammar, parts) = (&self.code.model.grammar, self.solver.heap.parts(configuration));
+        let Head::Node(production) = self.solver.heap.head(configuration) else { return };
+        for (slot, part) in grammar.productions[production as usize].slots.iter().zip(parts) {
+            if self.solver.heap.head(part) == Head::Map {
+                self.name(grammar.class_name(slot.class), part);
+            }
+        }
     }
 
     fn name(&mut self, root: &str, context: Tm) {

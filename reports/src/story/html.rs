@@ -8,7 +8,7 @@ use crate::typeset::{Rule, Sheet};
 use crate::{Error, templates};
 
 /// About how many characters of a proof fit across the page, and how many rules down it, before it is folded.
-const ROOM: (usize, usize) = (150, 7);
+const ROOM: (usize, usize) = (130, 7);
 /// The gap between two premises, in characters.
 const GAP: usize = 4;
 

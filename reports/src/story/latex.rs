@@ -99,7 +99,7 @@ impl<'a> Setter<'a> {
                 .map(|(caption, sheet, own)| {
                     let writer = Writer::bare(sheet);
                     let body = rules(&writer, &mut own.rules.iter()) + &lines(&writer, &own.lines);
-                    let body = if body.is_empty() { "nothing\\par\n".to_owned() } else { body };
+                    let body = if body.is_empty() { "no such rule\\par\n".to_owned() } else { body };
                     format!("\\par\\noindent\\emph{{{caption}:}} {body}")
                 })
                 .collect(),

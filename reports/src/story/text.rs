@@ -53,7 +53,7 @@ fn lines(block: &Block<'_>) -> Vec<String> {
             .flat_map(|(caption, sheet, own)| {
                 let others = own.lines.iter().map(|it| vec![sheet.text(it)]);
                 let all: Vec<_> = own.rules.iter().map(|it| rule(sheet, it)).chain(others).collect();
-                let nothing = if all.is_empty() { " nothing" } else { "" };
+                let nothing = if all.is_empty() { " no such rule" } else { "" };
                 [vec![format!("{caption}:{nothing}")], apart(all)].concat()
             })
             .collect(),

@@ -145,7 +145,7 @@ fn a_graph_has_terms_on_its_nodes_and_folds_straight_runs() {
     scratch.write("a.refs", "(1 + 2) + (3 + 4) + 5 + 6 + 7");
     let graph = scratch.sh("explore a.refs --format dot").exits(0).stdout;
     let lines = [
-        r#"n0 [label="{} ; 1 + 2 + (3 + 4) + 5 + 6 +\l7\l"];"#,
+        r#"n0 [label="{} ; 1 + 2 + (3 + 4) + 5 + 6 + 7\l"];"#,
         r#"n1 [label="{} ; 3 + 7 + 5 + 6 + 7\l"];"#,
         r#"n0 -> n1 [label="E-Add\lE-Add\loption 0\lor 1 other way\l"];"#,
         r#"n1 -> n2 [label="E-Add\l… 2 steps …\lE-Add\l"];"#,

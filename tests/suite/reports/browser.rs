@@ -113,9 +113,10 @@ impl Browser {
         assert_ne!(self.step(), bad);
         self.press("End");
         assert_eq!(self.step(), bad);
+        // The bad step leaves the heap alone.
         assert_eq!(
             self.eval("[...document.querySelectorAll('.drawing')].filter(it => it.checkVisibility()).length"),
-            2
+            1
         );
     }
 

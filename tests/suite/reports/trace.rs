@@ -95,5 +95,10 @@ fn a_finding_in_relj_has_the_story_that_its_definition_tells() {
         let witness = repo(&format!("tests/witnesses/relj/{erratum}.relj"));
         on_file("typeset", witness, &format!("--erratum {erratum} --format text")).exits(0)
     };
-    story("from-null").says("[TSFrom]").says("No rule gives a step").says("«null.from»").says("- OSFromN\n");
+    story("from-null")
+        .says("[TSFrom]")
+        .says("No rule gives a step")
+        .says("«null.from»")
+        .says("- OSFrom\n")
+        .says("- OSFromN\n");
 }
