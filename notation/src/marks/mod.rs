@@ -106,7 +106,6 @@ impl<'a> Marker<'a> {
     /// How a form is written, with the spacing that the printer gives it.
     pub fn template(&self, form: Form) -> Vec<Mark> {
         let (parts, mut marks) = (self.shape(form).0, Vec::new());
-        let is = |part: Option<&Part>, sign: &str| matches!(part, Some(Part::Terminal(it)) if it == sign);
         for (index, part) in parts.iter().enumerate() {
             let spaced = index.checked_sub(1).is_some_and(|before| match form {
                 Form::Production(id) => {
@@ -114,9 +113,7 @@ impl<'a> Marker<'a> {
                 }
                 Form::Judgment(_) => spacing::in_judgment(&parts[before], part),
             });
-            // In `set < n >` the signs are brackets.
-            let angle = [index.saturating_sub(1), index].into_iter().any(|it| is(parts.get(it), "<"));
-            marks.extend((spaced && !(angle && is(parts.last(), ">"))).then_some(Mark::Space));
+            marks.extend(spaced.then_some(Mark::Space));
             marks.push(match part {
                 Part::Terminal(text) => terminal(text),
                 Part::Slot(slot) => Mark::Slot(*slot),
