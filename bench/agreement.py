@@ -22,7 +22,7 @@ from common import MODELS, Command, build, lines, objects, racket, table
 NAMES = ["stlc", "poly-stlc", "stlc-sub", "let-poly", "list-machine", "rbtrees", "delim-cont", "rvm"]
 FUEL = 60
 # Cases that are left out, for a difference that examples/redex-benchmark/README.md lists.
-LISTED = {"rvm": r"\(indirect ", "delim-cont": r"(?<! ·)\)$|\(\(cons (\S+) \1\) ="}
+LISTED = {"rvm": r"\(indirect |\(quote (val|ref|void)\)", "delim-cont": r"(?<! ·)\)$|\(\(cons (\S+) \1\) ="}
 
 Sexp = Union[str, list["Sexp"]]
 Result = dict[str, Any]
@@ -136,7 +136,7 @@ def compare(model: Model, ends: Command, count: int) -> list[str]:
     theirs = lines([*ends, model.name, "--generate", str(count // 10)])
     # Redex's names and numbers may be any of Racket's, and ours are plain.
     plain = [it for it in theirs if not re.search(r'[|\\]|\d[./]\d|\di\b|inf\.|nan\.|e[-+]\d|[^\x20-\x7eλ→·]', it)]
-    misses = [near_miss(generated, dice) for _ in range(3 * count)]
+    misses = [near_miss(generated, dice) for _ in range(10 * count)]
     cases = [it for it in dict.fromkeys([*generated, *plain, *misses]) if not re.search(LISTED.get(model.name, "$^"), it)]
     judged = zip(cases, objects([*ends, model.name, str(FUEL), str(count)], "\n".join(cases)))
     results = [(case, result) for case, result in judged if result["end"] != "foreign"]

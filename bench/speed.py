@@ -24,19 +24,24 @@ RELJ = ROOT / "definitions" / "relj-extras.calculus"
 Job = Callable[[], Timing]
 
 
+def on_cpu(timing: Timing) -> Timing:
+    """The timing of work on one core, less the time in which others had that core."""
+    return replace(timing, seconds=timing.cpu_seconds)
+
+
 def run(binary: Path, file: Path, *flags: str | Path) -> Job:
     """`soundstep run` on a program."""
-    return lambda: timed([binary, "run", file, *flags, "--format", "json"])
+    return lambda: on_cpu(timed([binary, "run", file, *flags, "--format", "json"]))
 
 
 def hunt(binary: Path, calculus: str | Path, seconds: int, *flags: str) -> Job:
-    """`soundstep hunt`, with its report. It uses one core, unless the flags say otherwise."""
+    """`soundstep hunt`, with its report. It is timed on one core, or by the clock if the flags give `--jobs`."""
 
     def job() -> Timing:
         with tempfile.TemporaryDirectory() as out:
-            jobs = [] if "--jobs" in flags else ["--jobs", "1"]
             usual = ["--seed", "1", "--time", f"{seconds}s", "--out", out, "--format", "json"]
-            return timed([binary, "hunt", calculus, *jobs, *flags, *usual])
+            timing = timed([binary, "hunt", calculus, *(flags or ["--jobs", "1"]), *usual])
+            return timing if flags else on_cpu(timing)
 
     return job
 
@@ -57,7 +62,7 @@ def redex(script: Command, workload: str) -> Job:
 
     def job() -> Timing:
         timing = timed([*script, WORKLOADS / workload])
-        return replace(timing, seconds=timing.result["seconds"])
+        return replace(timing, seconds=timing.result["seconds"] * min(1, timing.cpu_seconds / timing.seconds))
 
     return job
 
@@ -173,7 +178,7 @@ def main() -> None:
             jobs |= {
                 "redex stlc": redex(racket(scratch, "stlc-steps.rkt"), "twice-8.stlc"),
                 "twice-15": run(binary, WORKLOADS / "twice-15.stlc", "--calculus", STLC),
-                "dense-4": run(binary, WORKLOADS / "dense-4.relj", "--calculus", RELJ),
+                "dense-4": run(binary, WORKLOADS / "dense-4.relj-extras", "--calculus", RELJ),
                 "derived": hunt(binary, STLC, seconds),
                 "by hand": hunt(example, "stlc", seconds),
             }
@@ -188,7 +193,7 @@ def main() -> None:
                 "unchecked": run(binary, WORKLOADS / "dense-256.relj", "--checks", "off"),
                 "imbl relj": hunt(imbl, "relj", seconds),
                 "two threads": hunt(binary, "relj", seconds, "--jobs", "2"),
-                "two processes": twice(jobs["relj"]),
+                "two processes": twice(hunt(binary, "relj", seconds, "--jobs", "1")),
             }
         rounds = Rounds([{name: job() for name, job in jobs.items()} for _ in range(options.rounds)])
         if options.only != "built-in":

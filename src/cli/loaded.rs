@@ -58,7 +58,8 @@ impl Broken {
     pub fn show(&self) {
         for Mistake { place, message, help } in &self.mistakes {
             let File { path, text } = &self.files[place.file.index()];
-            let labels = [(Span::new(place.start, place.end), "here".to_owned())];
+            let span = Span::new(place.start, place.end);
+            let labels = [(span, if span == Span::NONE { "" } else { "here" }.to_owned())];
             diagnostic::show(&path.display().to_string(), text, message, &labels, help.clone());
         }
     }
