@@ -80,7 +80,7 @@ impl Lapse {
         (Self::Answering, 1),
         (Self::Jumping, 2),
         (Self::Naming, 2),
-        (Self::Ending, 3),
+        (Self::Ending, 5),
         (Self::Moving, 2),
     ];
 }

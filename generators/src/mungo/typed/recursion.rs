@@ -114,7 +114,11 @@ impl Builder<'_, '_> {
             Sort::Class(class) if self.usable.contains(&name) => Some((name, class)),
             _ => None,
         });
-        let looped = self.input.chance(65).then(|| self.endless_loop()).flatten();
+        let looped = match self.input.below(3) {
+            0 => None,
+            1 => self.endless_loop(),
+            _ => Some(self.tossing_loop()),
+        };
         for (name, class) in lent.into_iter().flatten() {
             match looped {
                 Some(_) => self.env.set(name, Some(Object { class, state: State::End })),
@@ -122,6 +126,17 @@ impl Builder<'_, '_> {
             }
         }
         looped.into_iter().for_each(|looped| out.push(looped));
+    }
+
+    /// A loop that tosses a coin, and continues either way. It needs no object with a choice at hand.
+    fn tossing_loop(&mut self) -> Kind {
+        let (number, sorts) = (self.relays.len(), take(&mut self.sorts));
+        self.add_relay(Param::MISSING, Kind::Value(Operand::UNIT).into());
+        self.sorts = sorts;
+        let (coin, label) = (self.spare(Sort::Relay(number), true), names::label(0));
+        let again = || Expr::sequence([clear(coin), Kind::Continue(label).into()]);
+        let either = Kind::If(call(coin, TOSS, Operand::UNIT), [again(), again()]);
+        Kind::Loop(label, Expr::sequence([create(coin, number), either.into()]))
     }
 
     /// A loop whose every way through continues it.
