@@ -58,11 +58,11 @@ def twice(job: Job) -> Job:
 
 
 def redex(script: Command, workload: str) -> Job:
-    """Redex by its own clock, which leaves out start-up."""
+    """Redex by its own count of CPU time, which leaves out start-up."""
 
     def job() -> Timing:
         timing = timed([*script, WORKLOADS / workload])
-        return replace(timing, seconds=timing.result["seconds"] * min(1, timing.cpu_seconds / timing.seconds))
+        return replace(timing, seconds=timing.result["seconds"])
 
     return job
 
