@@ -213,7 +213,7 @@ pub struct Solver {
 
 impl Solver {
     /// The budget of a question in a hunt.
-    pub const HUNT: u64 = 20_000;
+    pub const HUNT: u64 = 8_000;
     /// The budget of a question that a person asks.
     pub const PERSON: u64 = 400_000;
 
@@ -276,7 +276,8 @@ impl Solver {
     pub fn refuel(&mut self, size: u32) {
         let globals = (0..self.code.model.globals.len() as u32)
             .map(|it| self.heap.size(self.heap.walk(Tm::unknown(it))));
-        self.fuel = self.effort + 200 * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
+        self.fuel = self.effort
+            + (self.effort / 200).min(200) * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
         self.fuel = self.fuel.min(self.ceiling);
     }
 

@@ -73,6 +73,10 @@ impl Solver {
         self.fuel -= kept;
         let truth = self.negatively(|solver| {
             solver.once(|solver, then| {
+                // A guard may call its own function, with nothing else to end the recursion.
+                if !solver.spend() {
+                    return Flow::Stop;
+                }
                 let Some(base) = solver.enter(body, args) else { return Flow::More };
                 frame = base;
                 let goals = solver.items(if guard { &body.guard } else { &body.goals }, base);

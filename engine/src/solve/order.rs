@@ -202,6 +202,12 @@ impl Solver {
             if let Some((unknown, value)) =
                 hidden.filter_map(|it| Some((it, self.stand_in(it, bound, waiting, &bounds)?))).next()
             {
+                // Joining two bounds at an unknown is a use of transitivity.
+                let between = bounds.iter().flatten().any(|it| it.low == unknown)
+                    && bounds.iter().flatten().any(|it| it.high == unknown);
+                if let (true, Op::Call(id)) = (between, self.op(bound.goal)) {
+                    self.applied(self.code.relation(*id).order.and_then(|it| it.transitivity));
+                }
                 changed |= self.heap.unify(unknown, value);
                 visible.iter_mut().for_each(|it| *it = self.heap.walk(*it));
                 bounds = waiting.iter().map(|it| self.bound(it.goal)).collect();

@@ -161,6 +161,7 @@ impl Solver {
             at += 1;
             let last = self.entries[entry].complete && at == self.entries[entry].answers.len();
             self.choices = choices + u32::from(!last);
+            self.work += 1;
             let waiting = self.replay(answer, unknowns, item.premise);
             if !self.spend() || next(self, waiting) == Flow::Stop {
                 return Err(Flow::Stop);
@@ -216,6 +217,14 @@ impl Solver {
                     return Flow::More;
                 }
                 seen.push(tuple);
+                // Answers that keep growing cost more and more, and each is compared with the others.
+                let cost = if seen.len() > 8 {
+                    (seen.len() as u64 + u64::from(solver.heap.size(tuple))) / 8
+                } else {
+                    0
+                };
+                (solver.fuel, solver.work) =
+                    (solver.fuel - cost.min(solver.fuel.saturating_sub(1)), solver.work + cost);
                 let visit = solver.path[depth];
                 let sure =
                     solver.choices == choices && solver.doubts == doubts && !visit.looped && !visit.dependent;

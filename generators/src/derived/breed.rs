@@ -31,8 +31,6 @@ const GROWTH: u32 = 8;
 const LARGEST: u32 = 400;
 /// A trait is rare if fewer cases than this in a hundred show it.
 const RARE: u32 = 4;
-/// The budget of one question. A case that needs more costs as much as many others.
-const CEILING: u64 = 4_000;
 
 /// What a way of making cases has cost and brought.
 #[derive(Debug, Clone, Copy, Default)]
@@ -112,8 +110,8 @@ impl<'a> Brood<'a> {
         donor: Option<Member>,
     ) -> Option<Member> {
         self.solver.reset();
-        (self.solver.effort, self.solver.ceiling) = (2_000, CEILING);
-        let heap = &mut self.solver.heap;
+
+        let heap = &mut Maker::new(self.solver, self.plan, input).solver.heap;
         let mut line: Vec<Tms> =
             parent.iter().map(|it| it.1.iter().map(|it| heap.import(it)).collect()).collect();
         let spare = donor.iter().flat_map(|it| it.iter()).zip(&self.kinds).map(|(term, &kind)| {

@@ -15,6 +15,9 @@ use super::style::Style;
 const RIVALS: usize = 6;
 const LIVELY: usize = 12;
 
+/// The budget of one question. A case that needs more costs as much as many others.
+const CEILING: u64 = 3_000;
+
 /// The makings of one attempt.
 pub(super) struct Maker<'a, 'u> {
     pub solver: &'a mut Solver,
@@ -26,6 +29,7 @@ pub(super) struct Maker<'a, 'u> {
 
 impl<'a, 'u> Maker<'a, 'u> {
     pub fn new(solver: &'a mut Solver, plan: &'a Plan, input: &'a mut Unstructured<'u>) -> Self {
+        (solver.effort, solver.ceiling) = (CEILING, CEILING);
         Self { solver, plan, input, used: Vec::new() }
     }
 
@@ -52,14 +56,16 @@ impl<'a, 'u> Maker<'a, 'u> {
         made
     }
 
-    /// A new program. Declarations cost most, so it makes several that share theirs, and keeps the liveliest.
+    /// A new program. Where declarations cost most, or most programs do nothing, it is the liveliest of several.
     pub fn lively_program(&mut self, largest: usize) -> Result<Tm, PremiseId> {
         let (style, unknown) = (Style::draw(self.input, largest), self.solver.heap.fresh(Kind::ANY));
-        let rivals = if style.learnt && !self.solver.code.model.globals.is_empty() { RIVALS } else { 0 };
+        let declares = !self.solver.code.model.globals.is_empty();
+        let rivals = if style.learnt && (declares || self.plan.sluggish) { RIVALS } else { 0 };
+        let (enough, end) = (if declares { LIVELY } else { LIVELY / 2 }, self.solver.work + 8 * CEILING);
         let first = self.program(unknown, style)?;
         let mut best = (first, if rivals > 0 { merit(self.solver, first) } else { 0 });
         for _ in 0..rivals {
-            if best.1 >= LIVELY {
+            if best.1 >= enough || self.solver.work > end {
                 break;
             }
             let (mark, style) = (self.solver.heap.mark(), Style::draw(self.input, largest));

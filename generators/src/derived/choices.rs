@@ -43,8 +43,9 @@ impl Deriver<'_, '_> {
             Move::Main(..) => return false,
             Move::Side(at) => {
                 // A relation that is given no size only relates a term to itself.
-                let relates = self.solver.heap.kids(self.pending[at].item.goal).len() > 1;
-                let sizes = if relates && (self.solver.remembers || !self.style.plain_declarations) {
+                let args = self.solver.heap.parts(self.pending[at].item.goal);
+                let (relates, open) = (args.len() > 1, args.iter().any(|it| it.is_unknown()));
+                let sizes = if relates && (self.solver.remembers || !self.style.plain_declarations || !open) {
                     [2, 2, 3, 3, 4, 4]
                 } else {
                     [1, 1, 1, 1, 2, 3]
@@ -87,9 +88,11 @@ impl Deriver<'_, '_> {
                     return false;
                 };
                 // The stock may have run out.
-                self.style.names += round / 2;
+                // Declarations that share a name are where their rules meet.
+                let names = self.style.names;
+                self.style.names = if self.solver.remembers || names == 5 { names } else { 2 } + round / 2;
                 let name = self.atom(sort);
-                self.style.names -= round / 2;
+                self.style.names = names;
                 (unknown, Some(name))
             }
             Move::Fill(unknown) => {
@@ -115,6 +118,7 @@ impl Deriver<'_, '_> {
                     _ if first && round == 0 && self.style.size > 8 => {
                         [1, 2, 2, 2, 3, 3][self.input.below(6)]
                     }
+                    true if !first && self.input.chance(20 + 20 * round) => 0,
                     true => self
                         .input
                         .between(1, (self.style.size as usize / 8).clamp(1, self.style.longest + 1))

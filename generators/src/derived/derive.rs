@@ -59,6 +59,8 @@ pub(super) struct Deriver<'a, 'u> {
     saved: Vec<Pending>,
     /// How many more moves may be made.
     pub budget: u32,
+    /// The solver's work at which it gives up, as one move may ask a long question.
+    deadline: u64,
     /// The whole case.
     pub root: Tm,
     /// Whether the case may have free names.
@@ -83,6 +85,8 @@ impl<'a, 'u> Deriver<'a, 'u> {
         style: Style,
     ) -> Self {
         let budget = 600 + 40 * style.size as u32;
+        let deadline =
+            solver.work.saturating_add(solver.ceiling).saturating_add(1_000 + 400 * style.size as u64);
         let (pending, saved, binders) = (Vec::with_capacity(32), Vec::with_capacity(128), Vec::new());
         Self {
             solver,
@@ -92,6 +96,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
             pending,
             saved,
             budget,
+            deadline,
             root: Tm::NONE,
             open: false,
             binders,
@@ -157,7 +162,7 @@ impl<'a, 'u> Deriver<'a, 'u> {
 
     pub fn spend(&mut self) -> bool {
         self.budget = self.budget.saturating_sub(1);
-        self.budget > 0
+        self.budget > 0 && self.solver.work < self.deadline
     }
 
     /// Does all that needs no choice.

@@ -190,6 +190,11 @@ impl Deriver<'_, '_> {
         })
     }
 
+    fn reads_global(&self, body: BodyId) -> bool {
+        let body = self.solver.code.body(body);
+        body.guard.iter().chain(&body.goals).flat_map(|it| &it.args).any(|it| matches!(it, Pat::Global(_)))
+    }
+
     fn takes_constant(&self, body: BodyId) -> bool {
         self.solver.code.body(body).filters.iter().any(|it| matches!(it.1, Filter::Head(_)))
     }
@@ -222,6 +227,14 @@ impl Deriver<'_, '_> {
                     64
                 } else {
                     24 / arity
+                }
+            }
+            // What the case has declared is as small as what is built in, and tests more.
+            (1, OVERSHOOT..=1) if !wanted.main && self.reads_global(body) => {
+                if self.style.plain_declarations && !self.solver.remembers {
+                    256
+                } else {
+                    1536
                 }
             }
             (0, ..=1) => 1024,

@@ -70,7 +70,7 @@ pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) -> u64 {
             let bytes = stream((round * CASES + case) as u64 + 1, 2048);
             let input = &mut Unstructured::new(&bytes);
             solver.reset();
-            solver.effort = 2_000;
+
             let style = Style { size: SIZE as i32, learnt: true, ..Style::draw(input, SIZE) };
             let (unknown, mut maker) = (solver.heap.fresh(Kind::ANY), Maker::new(solver, plan, input));
             if let Ok(program) = maker.program(unknown, style) {
@@ -79,6 +79,7 @@ pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) -> u64 {
             }
         }
         cases.sort_by_key(|it| std::cmp::Reverse(it.0));
+        plan.sluggish = cases.first().is_some_and(|it| it.0 > 4) && cases[cases.len() / 2].0 <= 4;
         // Where all run alike, there is nothing to learn.
         if cases.first().zip(cases.last()).is_none_or(|(best, worst)| best.0 <= worst.0 + 2) {
             break;

@@ -40,6 +40,8 @@ use self::style::Style;
 
 /// How often a case is begun again before it is given up.
 const ATTEMPTS: usize = 8;
+/// How many rules may be tried in all those attempts.
+const PATIENCE: u64 = 50_000;
 /// About how many main rules the largest program applies, and the largest instance of a claim.
 const LARGEST: (usize, usize) = (44, 28);
 
@@ -115,9 +117,13 @@ impl Derived {
     ) -> Result<Case, Discard> {
         with_solver(prepared.code, |solver| {
             let mut blame = PremiseId::NONE;
+            let end = solver.work + PATIENCE;
             for _ in 0..ATTEMPTS {
+                if solver.work > end {
+                    break;
+                }
                 solver.reset();
-                solver.effort = 2_000;
+
                 match make(&mut Maker::new(solver, &prepared.plan, input)) {
                     Ok(terms) if terms.iter().any(|&it| solver.heap.size(it) > 5_000) => {}
                     Ok(terms) => {

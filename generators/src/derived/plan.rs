@@ -26,6 +26,8 @@ pub(super) enum Binder {
 
 #[derive(Debug)]
 pub(super) struct Plan {
+    /// Whether most programs of the warm-up hardly ran, though some did.
+    pub sluggish: bool,
     /// Whether functions do the checking, and no judgment. They run backwards badly.
     pub by_function: bool,
     pub binders: Vec<Binder>,
@@ -274,6 +276,7 @@ impl Plan {
                 .collect(),
             bound: (0..grammar.sorts.len()).map(binds).collect(),
             heights: heights(grammar),
+            sluggish: false,
             by_function: core.iter().any(|&it| accepts(it) || accepting.is_empty())
                 && core.iter().all(|&it| it >= judgments || !accepts(it) && !accepting.is_empty()),
             binders: binders(code, &redexes),

@@ -98,7 +98,7 @@ impl<'a> Candidates<'a> {
     /// Resets the solver, and gives the case's terms with their kinds.
     fn load(&self, solver: &mut Solver) -> (Tms, Vec<Kind>) {
         solver.reset();
-        solver.effort = 2_000;
+
         let kinds = kinds(self.code, self.claim());
         (self.case.terms.iter().map(|it| solver.heap.import(it)).collect(), kinds)
     }
@@ -356,6 +356,8 @@ impl<'a> Candidates<'a> {
         let bytes = super::learn::stream(variant.into(), if variant == 0 { 0 } else { 256 });
         let choices = &mut Unstructured::new(&bytes);
         let mut maker = Maker::new(solver, self.plan, choices);
+        // A case that was read from a file may be far larger than any that is generated.
+        maker.solver.ceiling = u64::MAX;
         let new = match self.claim() {
             Some(claim) => {
                 let given: Vec<_> = new

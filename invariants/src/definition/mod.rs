@@ -168,11 +168,11 @@ impl Runner<'_, '_> {
                     });
                     continue;
                 }
+                let began = self.solver.work;
                 let tested = self.solver.claim_at(*claim, configuration);
-                *costly += u32::from(
-                    tested == Tested::Undecided
-                        && self.solver.doubt.is_some_and(|it| it.reason == Reason::Budget),
-                );
+                let spent = self.solver.doubt.is_some_and(|it| it.reason == Reason::Budget)
+                    || self.solver.work - began > Solver::HUNT / 4;
+                *costly += u32::from(tested == Tested::Undecided && spent);
                 let checked = self.record(*claim, tested);
                 if checked.is_err() {
                     broken.push(*claim);
