@@ -4,10 +4,12 @@ use arbitrary::Unstructured;
 use soundstep_engine::code::{BodyId, Code, PremiseId};
 use soundstep_engine::defined::leak;
 use soundstep_engine::heap::{Head, Kind, Tm, Tms};
+use soundstep_engine::rehearsal::{Rehearsed, Watched};
 use soundstep_engine::solve::Solver;
+use soundstep_harness::Draw;
 
 use super::derive::Deriver;
-use super::learn::merit;
+use super::learn::{merit, stream};
 use super::plan::Plan;
 use super::style::Style;
 
@@ -15,6 +17,9 @@ use super::style::Style;
 const RIVALS: usize = 6;
 const LIVELY: usize = 12;
 
+/// How many sets of declarations in a hundred are tried with so many tiny programs.
+const PROBED: usize = 8;
+const PROBES: usize = 48;
 /// The budget of one question. A case that needs more costs as much as many others.
 const CEILING: u64 = 3_000;
 
@@ -63,6 +68,12 @@ impl<'a, 'u> Maker<'a, 'u> {
         let rivals = if style.learnt && (declares || self.plan.sluggish) { RIVALS } else { 0 };
         let (enough, end) = (if declares { LIVELY } else { LIVELY / 2 }, self.solver.work + 8 * CEILING);
         let first = self.program(unknown, style)?;
+        if declares
+            && self.input.chance(PROBED)
+            && let Some(broken) = self.probe(end)
+        {
+            return Ok(broken);
+        }
         let mut best = (first, if rivals > 0 { merit(self.solver, first) } else { 0 });
         for _ in 0..rivals {
             if best.1 >= enough || self.solver.work > end {
@@ -77,6 +88,29 @@ impl<'a, 'u> Maker<'a, 'u> {
             self.solver.heap.undo(&mark);
         }
         Ok(best.0)
+    }
+
+    /// Rehearses many tiny programs with the declarations that are in place, and gives one that breaks something.
+    fn probe(&mut self, end: u64) -> Option<Tm> {
+        let bytes = stream(self.input.arbitrary().unwrap_or_default(), 128 * PROBES);
+        let (input, mut tried) = (&mut Unstructured::new(&bytes), Vec::new());
+        for _ in 0..PROBES {
+            let (mark, size) = (self.solver.heap.mark(), input.between(3, 8) as i32);
+            let style = Style { size, learnt: false, definitions: 0, ..Style::draw(input, 8) };
+            let unknown = self.solver.heap.fresh(Kind::ANY);
+            let program = Maker::new(self.solver, self.plan, input).program(unknown, style);
+            self.solver.heap.undo(&mark);
+            if let Some(program) = program.ok().filter(|it| !tried.contains(it)) {
+                if self.solver.rehearse(program, Watched::All) == Rehearsed::Broken {
+                    return Some(program);
+                }
+                tried.push(program);
+            }
+            if self.solver.work > end {
+                break;
+            }
+        }
+        None
     }
 
     /// Values for a claim's inputs of which its premises hold. Those in `given` stay, as far as they are known.

@@ -229,13 +229,17 @@ impl Deriver<'_, '_> {
                     24 / arity
                 }
             }
+            // It adds nothing to the term, so a leaf may have it too.
+            (1, 1..) if wanted.main && self.style.subsumes && self.plan.subsumes[body.0 as usize] => {
+                match level.size {
+                    _ if self.used.last() == Some(&body) => 1,
+                    1 => 3072,
+                    _ => 384,
+                }
+            }
             // What the case has declared is as small as what is built in, and tests more.
             (1, OVERSHOOT..=1) if !wanted.main && self.reads_global(body) => {
-                if self.style.plain_declarations && !self.solver.remembers {
-                    256
-                } else {
-                    1536
-                }
+                if self.style.plain_declarations && !self.solver.remembers { 256 } else { 1536 }
             }
             (0, ..=1) => 1024,
             // Relating a term to itself would leave the rule that asked with nothing to do.

@@ -39,6 +39,8 @@ pub(super) struct Plan {
     pub arity: Vec<u8>,
     /// By body: how many of its goals may come back to its own judgment or function.
     pub recursion: Vec<u8>,
+    /// By body: whether it passes its subject on as it is, as subsumption does.
+    pub subsumes: Vec<bool>,
     /// By body: whether it only builds a value, which takes no step.
     pub builds_value: Vec<bool>,
     /// By body: whether all those goals are under a `...`, so that there may be none.
@@ -259,6 +261,7 @@ impl Plan {
             roles: code.relations.iter().map(|it| role(it.judgment.index())).collect(),
             main_functions: (judgments..nodes).map(|it| role(it) == Role::Main).collect(),
             arity: arity.collect(),
+            subsumes: subsumes(code),
             recursion,
             may_end: (code.bodies.iter())
                 .map(|body| {
@@ -333,6 +336,21 @@ fn binders(code: &Code, redexes: &[(BodyId, &'static Pat)]) -> Vec<Binder> {
     };
     let lets = (0..productions.len() as u32).filter(defines).map(Binder::Production);
     applied.map(|it| Binder::Redex(it.0, it.1)).chain(lets).collect()
+}
+
+fn subsumes(code: &Code) -> Vec<bool> {
+    let mut all = vec![false; code.bodies.len()];
+    for (relation, id) in code.relations.iter().zip(0..) {
+        for way in &relation.written {
+            let body = code.body(way.body);
+            let Some(Pat::First(subject)) = body.head.get(relation.subject) else { continue };
+            all[way.body.0 as usize] = body.goals.iter().any(|it| {
+                code.ops[it.op as usize] == Op::Call(RelationId(id))
+                    && matches!(it.args[relation.subject], Pat::Slot(own) if own == *subject)
+            });
+        }
+    }
+    all
 }
 
 fn builds_value(code: &Code) -> Vec<bool> {

@@ -29,6 +29,8 @@ pub(super) struct Style {
     pub eliminations: usize,
     /// Whether the types in its declarations are mostly the simplest, of which values can be made.
     pub plain_declarations: bool,
+    /// Whether it often gives a term another type than its own.
+    pub subsumes: bool,
     /// How many small definitions it starts with.
     pub definitions: usize,
     pub numbers: Numbers,
@@ -59,6 +61,7 @@ impl Style {
 
             eliminations: [0, 20, 45, 80][input.below(4)],
             plain_declarations: input.chance(50),
+            subsumes: input.chance(40),
             definitions: [0, 0, 0, 0, 1, 1, 1, 2][input.below(8)],
             numbers: [Numbers::Small, Numbers::Bits, Numbers::Rising][input.below(3)],
             sides_last: input.chance(50),
@@ -79,6 +82,7 @@ impl Style {
 
             eliminations: 0,
             plain_declarations: true,
+            subsumes: false,
             definitions: 0,
             numbers: Numbers::Small,
             sides_last: true,
