@@ -5,7 +5,7 @@ use soundstep_harness::Strategy;
 use soundstep_notation::grammar::Class;
 use soundstep_notation::model::{Claim, ClaimKind, Model};
 
-/// The shares of a hunt. Broods get one case in so many, and a fifth of the time or, `by_function`, most of it.
+/// The shares of a hunt. Broods get one case in so many, and up to a third of the time or, `by_function`, most of it.
 pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy, u32)> {
     let model = defined.model();
     let along = model.claims.iter().any(|it| it.at.is_some());
@@ -22,7 +22,7 @@ pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy,
         (false, _) => Vec::new(),
     };
     mix.extend((states > 0 || mix.is_empty()).then_some((Strategy::States, states.max(1))));
-    let (total, period) = (mix.iter().map(|it| it.1).sum(), if by_function { 400 } else { 1_500 });
+    let (total, period) = (mix.iter().map(|it| it.1).sum(), if by_function { 200 } else { 1_500 });
     mix.iter_mut().for_each(|it| it.1 *= period);
     mix.push((Strategy::Breed, total));
     // Its turns are taken one at a time, so a larger share would keep many cores waiting.

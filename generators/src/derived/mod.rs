@@ -81,8 +81,12 @@ impl Derived {
         all.iter().copied().find(|it| std::ptr::eq(it.code, code)).unwrap_or_else(|| {
             let mut plan = Plan::new(code);
             let cost = with_solver(code, |solver| learn::learn(solver, &mut plan));
-            let brood =
-                if plan.by_function { LARGEST_BROOD } else { (300 * cost).clamp(60_000, LARGEST_BROOD / 3) };
+            let brood = if plan.by_function {
+                LARGEST_BROOD
+            } else {
+                // More rules have more traits to get through.
+                (20 * code.rules.len() as u64 * cost).clamp(60_000, LARGEST_BROOD / 2)
+            };
             let (reasons, stock) = (cases::reasons(code), OnceLock::new());
             all.push(Box::leak(Box::new(Prepared {
                 code,

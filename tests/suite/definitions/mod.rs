@@ -4,8 +4,10 @@ mod commands;
 mod examples;
 mod findings;
 mod queries;
+mod redex;
 mod searches;
 mod stories;
+mod strategies;
 mod typeset;
 
 use crate::support::{Done, Scratch, repo};
