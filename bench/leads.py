@@ -62,4 +62,4 @@ def main(soundstep: Path, cases: str) -> None:
 if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    main(Path(sys.argv[1]).resolve(), sys.argv[2] if len(sys.argv) == 3 else "5000")
+    main(Path(sys.argv[1]).resolve(), sys.argv[2] if len(sys.argv) == 3 else "3000")

@@ -5,7 +5,7 @@ use soundstep_harness::explore::{Outline, Place, Stretch};
 use soundstep_harness::view::{Line, Shape, Whole};
 use soundstep_harness::{Catalogue, View};
 
-use crate::text::{code_spans, count, one_line, shorten};
+use crate::text::{bare, count, one_line, shorten};
 use crate::trace::Heading;
 use crate::{Ending, Error, drawing, templates};
 
@@ -81,7 +81,7 @@ impl Graph {
             }
             Place::Rest(states) => Node { lines: vec![count(*states as u64, "more state")], ending: None },
             Place::End(end) => {
-                let text: String = code_spans(&endings[*end].text).map(|it| it.0).collect();
+                let text = bare(&endings[*end].text);
                 Node { lines: wrapped(&text), ending: Some(endings[*end].clone()) }
             }
         };

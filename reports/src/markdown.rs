@@ -4,7 +4,7 @@ use soundstep_harness::results::PropertyUse;
 
 use crate::Report;
 use crate::summary::{Found, Section};
-use crate::text::{code_spans, count, grouped, name_of, one_line, shorten, visible, without_header};
+use crate::text::{bare, code_spans, count, grouped, name_of, one_line, shorten, visible, without_header};
 
 /// GitHub refuses a comment of more than 65,536 characters.
 const MOST_BYTES: usize = 60_000;
@@ -68,8 +68,8 @@ fn bullets(items: impl IntoIterator<Item = String>) -> String {
 
 fn finding(found: &Found<'_>) -> String {
     let new = if found.new == Some(true) { " (new)" } else { "" };
-    let detail: String = code_spans(&found.record.detail).map(|it| it.0).collect();
-    let mut facts = vec![format!("Fails at step {}: {}", found.record.step, code(&detail))];
+    let mut facts =
+        vec![format!("Fails at step {}: {}", found.record.step, code(&bare(&found.record.detail)))];
     facts.extend(
         found
             .record

@@ -45,6 +45,11 @@ pub(crate) fn code_spans(text: &str) -> impl Iterator<Item = (&str, bool)> {
     text.split(move |c| paired && c == '`').zip([false, true].into_iter().cycle())
 }
 
+/// A sentence without the backticks around its code.
+pub(crate) fn bare(text: &str) -> String {
+    code_spans(text).map(|it| it.0).collect()
+}
+
 /// A finding's program, without the header that is there for `replay`.
 pub(crate) fn without_header(source: &str) -> &str {
     if matches!(Header::read(source), Ok(Some(_))) { Header::body(source) } else { source }

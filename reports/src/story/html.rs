@@ -49,6 +49,12 @@ impl<'a> Tree<'a> {
         above.into_iter().sum()
     }
 
+    /// The same, folded at its root.
+    fn folded(mut self) -> Self {
+        self.open[0] = false;
+        self
+    }
+
     fn value(&self, sheet: &Sheet) -> Value {
         let node = |(at, &(depth, node)): (usize, &(usize, &Proof))| {
             let standing = match node.standing {
@@ -84,7 +90,10 @@ fn block(block: &Block<'_>) -> Value {
         Block::Lines(sheet, all) => context! { lines => lines(sheet, all) },
         Block::Values(sheet, all) => context! { equations => lines(sheet, all) },
         Block::Proofs(sheet, all) => {
-            context! { proofs => all.iter().map(|it| Tree::new(sheet, it).value(sheet)).collect::<Value>() }
+            // Beside a failure, what holds would only distract.
+            let aside = |it: &Proof| !it.fails() && all.iter().any(Proof::fails);
+            let tree = |it| if aside(it) { Tree::new(sheet, it).folded() } else { Tree::new(sheet, it) };
+            context! { proofs => all.iter().map(|it| tree(it).value(sheet)).collect::<Value>() }
         }
         Block::Beside(sides) => {
             let sides = sides.iter().map(|(caption, sheet, own)| {

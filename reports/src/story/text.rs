@@ -3,7 +3,7 @@
 use soundstep_notation::story::{Proof, Standing};
 
 use super::{Account, Block, omission};
-use crate::text::{code_spans, visible};
+use crate::text::{bare, visible};
 use crate::typeset::{Rule, Sheet};
 
 /// Premises share a line up to this width.
@@ -39,7 +39,6 @@ fn proof(sheet: &Sheet, root: &Proof) -> Vec<String> {
 }
 
 fn lines(block: &Block<'_>) -> Vec<String> {
-    let bare = |text: &str| code_spans(text).map(|it| it.0).collect::<String>();
     let indented = |lines: Vec<String>| lines.into_iter().map(|it| format!("  {it}")).collect::<Vec<_>>();
     let apart = |all: Vec<Vec<String>>| indented(all.join(&String::new()));
     match block {
@@ -64,7 +63,7 @@ fn lines(block: &Block<'_>) -> Vec<String> {
             let [before, focus, after] = &term.text;
             let marked = if focus.is_empty() { String::new() } else { format!("«{focus}»") };
             let text = format!("{before}{marked}{after}");
-            let shown = text.lines().map(str::to_owned).chain(term.typing.clone());
+            let shown = text.lines().map(str::to_owned).chain(term.typing.as_deref().map(bare));
             [vec![format!("{caption}:")], indented(shown.collect())].concat()
         }
     }
@@ -82,7 +81,7 @@ impl Account {
             format!("{}\n\n{}", part.heading, body.collect::<String>())
         };
         let parts: Vec<String> =
-            self.parts().iter().map(part).chain(self.remark.iter().map(|it| format!("{it}\n"))).collect();
+            self.parts().iter().map(part).chain(self.remark.iter().map(|it| bare(it) + "\n")).collect();
         visible(&parts.join("\n")).into_owned()
     }
 }

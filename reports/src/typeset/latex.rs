@@ -8,6 +8,7 @@ use super::names::{Names, describe};
 use super::plain::without_empty;
 use super::symbols::{lowered, math, pretty, text};
 use super::{Marks, Rule, Sheet};
+use crate::text::bare;
 
 const PACKAGES: &str = "\\usepackage{amsmath,amssymb,stmaryrd,graphicx,xcolor,mathpartir}";
 const STYLE: &str = include_str!("../../templates/typeset.tex");
@@ -70,7 +71,7 @@ impl<'a> Writer<'a> {
             Extent::Document => format!(
                 "{made}\n\\documentclass{{article}}\n\\usepackage[margin=25mm]{{geometry}}\n{PACKAGES}\n\n{macros}\n\
                  \\begin{{document}}\n{{\\Large\\raggedright\\noindent {}\\par}}\n{all}\n\\end{{document}}\n",
-                text(title)
+                text(&bare(title))
             ),
         }
     }
