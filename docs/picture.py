@@ -76,6 +76,7 @@ def main(soundstep: Path) -> None:
             sys.exit("the hunt found no counterexample")
         browser = Browser(work / "profile")
         browser.open(work / "out" / "report.html", WIDTH)
+        browser.evaluate("document.querySelector('.finding > summary').style.visibility = 'hidden'")
         (DOCS / "finding.png").write_bytes(browser.picture(".story"))
         browser.close()
 
