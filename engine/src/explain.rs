@@ -61,7 +61,11 @@ impl Solver {
     pub fn values_in(&self, base: u32, count: usize) -> Vec<Option<Term>> {
         let mut seen = Tms::new();
         let values = (0..count as u32).map(|it| self.heap.walk(Tm::unknown(base + it)));
-        values.map(|it| (!it.is_unknown()).then(|| self.heap.export_with(it, &mut seen))).collect()
+        // An unknown is shown as one where it also stands inside another value.
+        values.clone().filter(|it| !it.is_unknown()).for_each(|it| self.heap.unknowns(it, &mut seen));
+        values
+            .map(|it| (!it.is_unknown() || seen.contains(&it)).then(|| self.heap.export_with(it, &mut seen)))
+            .collect()
     }
 
     /// The derivations of the judgments among goals that have been proved in the frame at `base`.
@@ -195,12 +199,16 @@ impl Solver {
             items.iter().map(|it| it.premise).filter(|&it| it != PremiseId::NONE).collect();
         premises.sort_by_key(|it| it.0);
         premises.dedup();
+        // What builds the conclusion's outputs counts as one more, so that no premise takes the blame for it.
+        let outputs =
+            items.iter().rposition(|it| it.premise != PremiseId::NONE).map_or(items.len(), |it| it + 1);
         let first = |count: usize| -> Items {
-            items
-                .iter()
-                .copied()
-                .filter(|it| it.premise == PremiseId::NONE || premises[..count].contains(&it.premise))
-                .collect()
+            let wanted = |&(at, item): &(usize, &Item)| {
+                count > premises.len()
+                    || at < outputs && item.premise == PremiseId::NONE
+                    || premises[..count].contains(&item.premise)
+            };
+            items.iter().enumerate().filter(wanted).map(|it| *it.1).collect()
         };
         let mark = self.heap.mark();
         let fails = |solver: &mut Self, count: usize, guess: bool| {
@@ -212,7 +220,8 @@ impl Solver {
             solver.heap.undo(&mark);
             fails
         };
-        let plain = (0..=premises.len()).find(|&count| fails(self, count, false));
+        let plain = (0..=premises.len() + usize::from(outputs < items.len()))
+            .find(|&count| fails(self, count, false));
         let progress = plain
             .or_else(|| (1..=premises.len()).find(|&count| fails(self, count, true)))
             .unwrap_or(premises.len());

@@ -33,7 +33,7 @@ pub(super) fn names(model: &Model, rule: &Rule) -> Vec<MetaId> {
                     if entries.iter().any(|it| it.item().0 == Expr::Meta(id)))
                     || matches!(it, Visit::Expr(Expr::Substitute(..) | Expr::Plug(..))) && mentions(it, id)
             };
-            Visit::Formula(formula).all().any(keyed) && !results.iter().any(|it| *it == Expr::Meta(id))
+            Visit::Formula(formula).all().any(keyed) && !results.contains(&Expr::Meta(id))
         };
         let uses: Vec<&Formula> = rule
             .premises

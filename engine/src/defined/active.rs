@@ -15,7 +15,7 @@ use crate::solve::Solver;
 const KEPT: usize = 4;
 
 thread_local! {
-    static SOLVERS: RefCell<Vec<Box<Solver>>> = const { RefCell::new(Vec::new()) };
+    static SOLVERS: RefCell<Vec<Solver>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Lends this thread's solver for the code, as its last user left it.
@@ -23,7 +23,7 @@ pub fn with_solver<R>(code: &'static Code, work: impl FnOnce(&mut Solver) -> R) 
     let kept = SOLVERS.with_borrow_mut(|all| {
         all.iter().position(|it| std::ptr::eq(it.code, code)).map(|at| all.remove(at))
     });
-    let mut solver = kept.unwrap_or_else(|| Box::new(Solver::new(code)));
+    let mut solver = kept.unwrap_or_else(|| Solver::new(code));
     let result = work(&mut solver);
     SOLVERS.with_borrow_mut(|all| {
         all.insert(0, solver);

@@ -135,9 +135,8 @@ impl Solver {
             },
             Shape::Class(_, Some(context)) => deeper(|| self.descend_context(*context, place, inside, found)),
             Shape::Node(head, kids, Some(hole)) if self.heap.head(term) == *head => {
-                if (0..kids.len())
-                    .all(|at| at == *hole || self.has_shape(&kids[at], self.heap.kids(term)[at]))
-                {
+                let beside = |at: usize| at == *hole || self.has_shape(&kids[at], self.heap.kids(term)[at]);
+                if (0..kids.len()).all(beside) {
                     let child = self.child(place, *hole);
                     self.descend(&kids[*hole], child, inside, found);
                 }

@@ -230,7 +230,9 @@ impl Deriver<'_, '_> {
                 }
             }
             // It adds nothing to the term, so a leaf may have it too.
-            (1, 1..) if wanted.main && self.style.subsumes && self.plan.subsumes[body.0 as usize] => {
+            (1, size)
+                if size > 0 && wanted.main && self.style.subsumes && self.plan.subsumes[body.0 as usize] =>
+            {
                 match level.size {
                     _ if self.used.last() == Some(&body) => 1,
                     1 => 3072,

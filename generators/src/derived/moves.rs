@@ -123,7 +123,7 @@ impl Deriver<'_, '_> {
             return None;
         }
         let keys_of = |list: Tm| {
-            let entries = (!list.is_unknown()).then(|| heap.parts(list)).unwrap_or_default();
+            let entries = if list.is_unknown() { Tms::new() } else { heap.parts(list) };
             entries.into_iter().map(|it| {
                 if !it.is_unknown() && heap.head(it) == Head::Tuple {
                     heap.walk(heap.kids(it)[0])

@@ -90,3 +90,13 @@ fn a_program_gives_a_query_its_globals() {
     desk.write("p.fj", "new Absent()");
     ask(&desk, "A <: Object", "fj --program p.fj").exits(2).says("do not accept the --program");
 }
+
+#[test]
+fn a_premise_that_holds_is_not_blamed_for_a_conclusion_that_does_not_fit() {
+    let rules = crate::support::repo("examples/redex-benchmark/poly-stlc.calculus");
+    let scratch = crate::support::Scratch::new();
+    scratch.write("p", "((λ (x int) x) (nil @ int))");
+    let done = scratch.run(["check", "p", "--calculus", rules.to_str().unwrap()]).exits(3);
+    assert!(!done.stderr.contains("C-One.1"), "{}", done.stderr);
+    done.says("(nil @ int) : int does not hold");
+}
