@@ -8,7 +8,7 @@ use soundstep_notation::{File, Mistake};
 
 use super::flags::Format;
 use super::input::{Input, RulesFrom, RunFlags, extend};
-use super::loaded::{Broken, Loaded, is_definition};
+use super::loaded::{Broken, Loaded, names_definition};
 use super::{Context, Error, Exit, diagnostic, output, query, summary};
 
 /// Parse and type-check programs, or check definition files
@@ -29,7 +29,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
-        let check = |file: &PathBuf| match is_definition(file) {
+        let check = |file: &PathBuf| match names_definition(file) {
             true => self.definition(context, file),
             false => self.program(context, file),
         };

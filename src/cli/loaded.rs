@@ -86,6 +86,11 @@ pub fn is_definition(path: &Path) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case(EXTENSION))
 }
 
+/// Whether it is that, or the name of a built-in definition.
+pub fn names_definition(path: &Path) -> bool {
+    is_definition(path) || path.to_str().is_some_and(papers::has)
+}
+
 impl Context {
     /// The definition at `path`, for one claim if there is an `only`.
     pub fn load(&self, path: &Path, only: Option<&str>) -> Result<&'static Loaded, Error> {
@@ -139,11 +144,8 @@ impl Context {
         if let Some(subject) = self.built_in(name) {
             return self.claimless(subject).map(Some);
         }
-        let path = if is_definition(name.as_ref()) || papers::has(name) {
-            Some(name.into())
-        } else {
-            locate::named(name, folder)?
-        };
+        let path =
+            if names_definition(name.as_ref()) { Some(name.into()) } else { locate::named(name, folder)? };
         path.map(|path| Ok(&self.load(&path, only)?.subject)).transpose()
     }
 

@@ -6,7 +6,7 @@ use soundstep_reports::typeset::Extent;
 
 use super::account::Accountant;
 use super::input::{Input, RulesFrom, RunFlags};
-use super::loaded::is_definition;
+use super::loaded::names_definition;
 use super::{Context, Error, Exit, output};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -46,7 +46,7 @@ impl Args {
             _ => Extent::Body,
         };
         let accountant = Accountant::new(context);
-        output::write(if is_definition(&self.file) {
+        output::write(if names_definition(&self.file) {
             let loaded = context.load(&self.file, None)?;
             let sheet = accountant.sheet(loaded, &context.rules(&loaded.subject)?)?;
             match self.format {

@@ -24,6 +24,8 @@ fn a_built_in_definition_has_the_errata_of_its_calculus() {
             (subject(name), soundstep::definition(repo(&format!("definitions/{name}.calculus"))).unwrap());
         let listed = Scratch::new().sh(&format!("rules {name}-definition")).exits(0);
         assert_eq!(listed.stdout.contains("lemma-31"), name == "relj");
+        Scratch::new().sh(&format!("check {name}-definition")).exits(0);
+        Scratch::new().sh(&format!("typeset {name}-definition --standalone")).exits(0).says("documentclass");
         // S1 is about the translation of procedures, which comes before the rules.
         for id in rust.catalogue().errata().map(|it| rust.catalogue().id(it)).filter(|it| it != "S1") {
             assert!(file.catalogue().erratum(&id).is_some() && listed.stdout.contains(&id), "{name}: {id}");
