@@ -187,8 +187,12 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    /// Every strategy.
-    pub const ALL: &'static [Self] =
+    /// The strategies of a calculus in Rust. A definition has [`Breed`](Self::Breed) too.
+    pub const ALL: &'static [Self] = &[Self::Typed, Self::NearMiss, Self::States, Self::Enumerate];
+
+    /// Every strategy that has a name.
+    #[doc(hidden)]
+    pub const NAMED: &'static [Self] =
         &[Self::Typed, Self::NearMiss, Self::States, Self::Enumerate, Self::Breed];
 
     /// Its name on the command line.

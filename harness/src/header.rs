@@ -238,7 +238,7 @@ impl Fields {
             "input" => {
                 let (strategy, bytes) = value.split_once(':')?;
                 let strategy =
-                    Strategy::ALL.iter().find(|&&it| it.name() == strategy && it != Strategy::Enumerate);
+                    Strategy::NAMED.iter().find(|&&it| it.name() == strategy && it != Strategy::Enumerate);
                 let bytes = (0..bytes.len()).step_by(2).map(|at| hex_byte(bytes, at));
                 self.seed = Some(Seed::Input(*strategy?, bytes.collect::<Option<_>>()?));
             }

@@ -101,7 +101,7 @@ pub struct SearchFlags {
     #[arg(long, short, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Make cases in only this way [default: the calculus's own mix]
-    #[arg(long, value_name = "NAME", value_parser = named(Strategy::ALL, Strategy::name))]
+    #[arg(long, value_name = "NAME", value_parser = named(Strategy::NAMED, Strategy::name))]
     pub strategy: Option<Strategy>,
     /// The step budget of a case [default: the calculus's own]
     #[arg(long, value_name = "N", value_parser = fuel)]

@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Make cases in only this way [default: the calculus's own mix]
-    #[arg(long, value_name = "NAME", value_parser = flags::named(Strategy::ALL, Strategy::name))]
+    #[arg(long, value_name = "NAME", value_parser = flags::named(Strategy::NAMED, Strategy::name))]
     strategy: Option<Strategy>,
     /// Source text, or one JSON object a case
     #[arg(long, value_enum, default_value_t)]

@@ -184,12 +184,16 @@ fn lone<'a>(
     let singles: Vec<(&Meta, Place, Holder)> =
         metas.iter().enumerate().filter(plain).map(|(at, it)| (it, uses[at][0].0, uses[at][0].1)).collect();
     singles.iter().rev().find_map(|&(meta, place, holder)| {
-        let Holder::Judgment(_, index) = holder else { return None };
+        let first = match holder {
+            Holder::Judgment(_, index) => index == 0,
+            Holder::Conclusion => false,
+            _ => return None,
+        };
         let partner = singles
             .iter()
             .find(|it| it.0.class == meta.class && it.1 != place && it.2 != holder)
             .map(|it| it.0);
-        let given = index == 0 && matches!(grammar.sort(meta.class.sort).kind, SortKind::Map { .. });
+        let given = first && matches!(grammar.sort(meta.class.sort).kind, SortKind::Map { .. });
         let other = partner
             .or_else(|| metas.iter().find(|it| given && it.class == meta.class && it.name != meta.name))?;
         let root = grammar.metavariable(&meta.name)?.0;

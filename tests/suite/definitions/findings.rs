@@ -7,7 +7,10 @@ use serde_json::json;
 use super::{ANY_ARGUMENT, edited, example};
 use crate::support::{Scratch, repo};
 
-const HUNT: &str = "--seed 1 --cases 5000 -j 1 --stop-at-first --format json";
+/// The edit by which an operand is never evaluated. It breaks progress.
+const NO_CONTEXT: [&str; 2] = [" | v := E", ""];
+
+const HUNT: &str = "--claim preservation --seed 1 --cases 5000 -j 1 --stop-at-first --format json";
 
 /// Hunts in `folder` for a mistake in `rules/refs.calculus`, and gives the finding's path from there.
 fn found(scratch: &Scratch, folder: &str) -> String {
@@ -71,7 +74,7 @@ fn a_result_folder_has_its_own_copy_of_the_rules_and_of_what_they_extend() {
 #[test]
 fn the_findings_of_one_claim_replay_to_that_claim() {
     let scratch = Scratch::new();
-    scratch.write("refs.calculus", edited(&example("refs"), ANY_ARGUMENT));
+    scratch.write("refs.calculus", edited(&edited(&example("refs"), ANY_ARGUMENT), NO_CONTEXT));
     for claim in ["progress", "preservation"] {
         let line = format!("hunt refs --claim {claim} --out {claim} --seed 1 --cases 600 -j 1 --format json");
         let hunt = scratch.sh(&line).exits(1).json();
