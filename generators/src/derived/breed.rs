@@ -224,8 +224,11 @@ impl<'a> Brood<'a> {
         self.solver.forget();
         self.traits.seen.clear();
         self.solver.traits = Some(std::mem::take(&mut self.traits));
-        // Claims about a function run it again at each step, and so cost more than they find.
-        let spared = self.plan.by_function && self.watched == Watched::All && input.chance(85);
+        // Claims about a function run it again at each step, so only small cases always get them.
+        let spared = self.plan.by_function
+            && self.watched == Watched::All
+            && self.size(terms) > 10
+            && input.chance(85);
         let result = match self.claim {
             Some(claim) => self.solver.rehearse_instance(claim, terms),
             None => self.solver.rehearse(terms[0], if spared { Watched::Safety } else { self.watched }),

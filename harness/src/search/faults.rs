@@ -104,6 +104,8 @@ impl Mishap {
             // The order of a run's options is no part of a program, so only a run with none must be the same.
             let rerun = match engine.run(&again, &rules, conditions.quiet(&calm)) {
                 Ok(rerun) => Some(rerun).filter(|_| ran.choices.is_empty())?,
+                // With a larger budget, the second run may refuse what the first left open.
+                Err(_) if Outcome::of(&ran.end) == Outcome::Unknown => return None,
                 Err(error) => return Some(format!("is rejected: {}", error.message(subject.catalogue()))),
             };
             let [before, after] = [ran, &rerun].map(|it| (Outcome::of(&it.end), it.steps));

@@ -7,7 +7,7 @@ const RESIST: [&str; 2] = ["let-poly-2", "rvm-5"];
 
 /// The bugs that take several broods, each with a seed whose first brood finds it. A change to the
 /// generator or the engine may call for new ones: try `hunt --strategy breed --cases 1` on seeds from 1.
-const BRED: [(&str, u64); 2] = [("rvm-4", 2), ("rvm-15", 7)];
+const BRED: [(&str, u64); 2] = [("rvm-4", 1), ("rvm-15", 4)];
 
 fn finds_each_bug(model: &str, numbers: impl IntoIterator<Item = u32>) {
     let file = repo(&format!("examples/redex-benchmark/{model}.calculus"));

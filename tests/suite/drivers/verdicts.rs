@@ -139,7 +139,9 @@ fn a_lemma_that_every_run_breaks_hides_no_theorem() {
 fn a_bug_that_shows_only_past_a_broken_lemma_records_that_in_its_header() {
     let scratch = Scratch::new();
     scratch.toys("hunt cracked --seed 1 --cases 50").exits(1).says("Counterexample to progress");
-    assert!(scratch.toys("report").stdout.contains(" past=idle expect=violation property=progress\ncrack"));
+    let findings = crate::support::files(scratch.path("soundstep-out/findings"));
+    let header = " past=idle expect=violation property=progress\ncrack";
+    assert!(findings.iter().any(|it| std::fs::read_to_string(it).unwrap().contains(header)));
     scratch.toys("replay soundstep-out/findings").exits(0).says("2 still failing");
 }
 
