@@ -6,8 +6,8 @@
 use soundstep_notation::model::{Comparison, Expr, Formula, JudgmentId, MetaId, Model, Rule};
 
 use super::Compiler;
-use crate::code::{Body, BodyId, Goal, Op, Order, Pat, PremiseId, Relation, RelationId, Way};
-use crate::heap::{Cell, Kind};
+use crate::code::{Body, BodyId, Filter, Goal, Op, Order, Pat, PremiseId, Relation, RelationId, Way};
+use crate::heap::{Cell, Head, Kind};
 
 /// The metavariables in these places, if each place has just one, which ranges over a whole sort.
 fn plain(rule: &Rule, places: &[Expr]) -> Option<Vec<MetaId>> {
@@ -151,10 +151,41 @@ impl Compiler {
         let (steps, order) = self.single_steps(model, id, places);
         let subject = plain.subject;
         let closed = self.add(Relation { order: Some(Order { reflexive: true, ..order }), ..plain });
+        // Two steps inside one part make one only if the other parts can stay as they are.
+        let inner = if order.reflexive || self.relates_like_to_like(model, id, &steps, places) {
+            closed
+        } else {
+            RelationId(id.0)
+        };
         let rules = steps.iter().filter_map(|way| way.rule);
-        let ways = rules.map(|rule| self.rule(rule, subject, &[(RelationId(id.0), closed)])).collect();
+        let ways = rules.map(|rule| self.rule(rule, subject, &[(RelationId(id.0), inner)])).collect();
         self.code.relations[closed.0 as usize].ways = ways;
         closed
+    }
+
+    /// Whether each production has a rule that may have it at both places, as where reflexivity is admissible.
+    fn relates_like_to_like(
+        &self,
+        model: &Model,
+        id: JudgmentId,
+        steps: &[Way],
+        (low, high): (usize, usize),
+    ) -> bool {
+        let signature = self.code.constants.signature;
+        let sort = signature.heads(Kind::of(model.judgments[id.index()].slots[low].class.sort));
+        signature.forms.iter().zip(0..).filter(|it| it.0.head & sort != 0).all(|(form, production)| {
+            steps.iter().any(|way| {
+                let body = self.code.body(way.body);
+                let mut filters = body.filters.iter().filter(|it| it.0 == low || it.0 == high);
+                let same =
+                    matches!((&body.head[low], &body.head[high]), (Pat::First(a), Pat::Slot(b)) if a == b);
+                (same || filters.clone().any(|it| matches!(it.1, Filter::Head(_))))
+                    && filters.all(|it| match it.1 {
+                        Filter::Head(head) => head == Head::Node(production),
+                        Filter::Heads(heads) => heads & form.head != 0,
+                    })
+            })
+        })
     }
 
     /// Moves a judgment's other rules into a layer beneath each rule of subsumption.
