@@ -81,6 +81,10 @@ impl Mishap {
     ) -> Option<Self> {
         let (subject, engine) = (&cases.subject, cases.subject.engine());
         let (text, rules, calm) = (engine.print(program), subject.rules(&cases.active), Pulse::default());
+        // A comparison that is left open gives an outcome even to a program that the checker refuses.
+        if Outcome::of(&ran.end) == Outcome::Unknown && engine.check(program, &rules).is_err() {
+            return None;
+        }
         let problem = || {
             // A definition's case is a program or an instance of a claim, and only its header tells which.
             let whole = match subject.info().provenance {
@@ -104,8 +108,7 @@ impl Mishap {
             // The order of a run's options is no part of a program, so only a run with none must be the same.
             let rerun = match engine.run(&again, &rules, conditions.quiet(&calm)) {
                 Ok(rerun) => Some(rerun).filter(|_| ran.choices.is_empty())?,
-                // With a larger budget, the second run may refuse what the first left open.
-                Err(_) if Outcome::of(&ran.end) == Outcome::Unknown => return None,
+
                 Err(error) => return Some(format!("is rejected: {}", error.message(subject.catalogue()))),
             };
             let [before, after] = [ran, &rerun].map(|it| (Outcome::of(&it.end), it.steps));
