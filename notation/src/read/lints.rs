@@ -183,7 +183,9 @@ fn lone<'a>(
     };
     let singles: Vec<(&Meta, Place, Holder)> =
         metas.iter().enumerate().filter(plain).map(|(at, it)| (it, uses[at][0].0, uses[at][0].1)).collect();
-    singles.iter().rev().find_map(|&(meta, place, holder)| {
+    // Where both could be the slip, it is more often the premise.
+    let (late, early): (Vec<_>, Vec<_>) = singles.iter().rev().partition(|it| it.2 == Holder::Conclusion);
+    early.into_iter().chain(late).find_map(|&(meta, place, holder)| {
         let first = match holder {
             Holder::Judgment(_, index) => index == 0,
             Holder::Conclusion => false,
