@@ -2,6 +2,8 @@
 
 #[path = "../../src/calculi.rs"]
 mod calculi;
+#[path = "../../src/papers.rs"]
+mod papers;
 
 use soundstep_engine::defined::Defined;
 use soundstep_generators::derived::Derived;
@@ -26,7 +28,8 @@ fn var(name: &str) -> Option<String> {
 }
 
 fn load(path: &str) -> Result<Defined, String> {
-    let definition = Definition::load(path.as_ref()).map_err(|it| it.to_string())?;
+    let read = papers::read(path).unwrap_or_else(|| Definition::load(path.as_ref()));
+    let definition = read.map_err(|it| it.to_string())?;
     let name = var(env::CALCULUS).unwrap_or_else(|| definition.name().to_owned());
     let defined = Defined::new(definition, &name)?;
     var(env::CLAIM).map_or(Ok(defined), |claim| defined.only(&claim))
