@@ -2,6 +2,7 @@
 
 #[path = "../../src/calculi.rs"]
 mod calculi;
+#[expect(dead_code, reason = "the rest of it serves the commands")]
 #[path = "../../src/papers.rs"]
 mod papers;
 
