@@ -47,7 +47,7 @@ impl Solver {
         let (body, mark) = (self.code.body(self.code.claims[claim].body), self.heap.mark());
         self.begin(configuration);
         let tested = match self.enter(body, &[configuration]) {
-            Some(base) => self.instances(claim, body, base),
+            Some(base) => self.unless_unchanged(claim, body, base),
             None => Tested::Vacuous,
         };
         self.heap.undo(&mark);
@@ -94,6 +94,23 @@ impl Solver {
         }
     }
 
+    /// Tests a claim, unless all that it reads is as it was the last time.
+    fn unless_unchanged(&mut self, claim: usize, body: &Body, base: u32) -> Tested {
+        let read = self.code.claims[claim].reads.as_ref().and_then(|reads| {
+            let values: Tms = reads.iter().map(|it| Tm::unknown(base + it)).collect();
+            let values = self.heap.make_open(Head::Tuple, &values);
+            self.heap.settle(values).ok()
+        });
+        if let Some((_, tested)) = self.held.claims.get(&claim).filter(|it| Some(it.0) == read) {
+            return tested.clone();
+        }
+        let tested = self.instances(claim, body, base);
+        if let (Some(read), Tested::Vacuous | Tested::Holds { .. }) = (read, &tested) {
+            self.held.claims.insert(claim, (read, tested.clone()));
+        }
+        tested
+    }
+
     fn instances(&mut self, claim: usize, body: &Body, base: u32) -> Tested {
         let inputs = self.inputs(claim, base);
         let (mut result, mut count) = (Tested::Vacuous, 0);
@@ -113,11 +130,14 @@ impl Solver {
             }
         };
         let search = self.once(|solver, _| {
-            let premises = solver.items(&body.guard, base);
+            let (premises, ground) = solver.outstanding(&body.guard, base);
             solver.run(premises, &mut |solver, waiting| {
                 solver.close(waiting, base, &inputs, &mut |solver, waiting| {
                     let guessed = !waiting.is_empty();
-                    solver.force(waiting, &inputs, &mut |solver| test(solver, guessed))
+                    solver.force(waiting, &inputs, &mut |solver| {
+                        solver.have_held(&ground);
+                        test(solver, guessed)
+                    })
                 })
             })
         });
@@ -135,8 +155,12 @@ impl Solver {
         let mark = self.heap.mark();
         self.begin(all);
         let truth = self.ask(|solver| {
-            let conclusions = solver.items(&body.goals, base);
-            solver.prove(conclusions, base)
+            let (conclusions, ground) = solver.outstanding(&body.goals, base);
+            let truth = solver.prove(conclusions, base);
+            if truth == Truth::Holds {
+                solver.have_held(&ground);
+            }
+            truth
         });
         self.heap.undo(&mark);
         self.last_step = step;

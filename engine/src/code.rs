@@ -147,8 +147,34 @@ pub struct Split {
     pub context: SubsetId,
     /// Which argument has the term, and then where.
     pub whole: Path,
-    /// How parts of the redex must start.
-    pub heads: Box<[(Path, Head)]>,
+    /// The goal that splits it, which indexes [`Code::ops`].
+    pub op: u32,
+}
+
+/// What some rule looks for in the hole of a context.
+#[derive(Debug, Clone)]
+pub struct Redex {
+    /// The goal that looks, which indexes [`Code::ops`]. No other goal has that index.
+    pub op: u32,
+    /// What it and the rule's subsets allow, or more.
+    pub shape: Shape,
+    /// The [features](feature) that such a term has.
+    pub features: u64,
+}
+
+/// A bit for a term's own production, at 0, or for that of a child, from 1.
+#[inline]
+pub fn feature(at: usize, head: Head) -> u64 {
+    if let Head::Node(production) = head { 1 << ((production as usize + 23 * at) % 64) } else { 0 }
+}
+
+/// The rules of a relation, by the production at the place that tells most of them apart.
+#[derive(Debug, Clone)]
+pub struct Selector {
+    /// The argument, and the way from there.
+    pub path: Path,
+    /// By production.
+    pub ways: Vec<Vec<Way>>,
 }
 
 /// What a body asks of the inside of its arguments.
@@ -223,6 +249,8 @@ pub struct Relation {
     pub direct: bool,
     /// For each production, the first way that may take it as the subject.
     pub by_production: Vec<Option<Way>>,
+    /// If it has many rules, which may fit.
+    pub selector: Option<Selector>,
     /// The place of a map that its rules only pass down, and ask about the subject's addresses.
     pub store: Option<usize>,
 }
@@ -265,12 +293,14 @@ pub enum Shape {
 }
 
 /// A subset or context.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Subset {
     /// Its alternatives, for ground terms.
     pub shapes: Vec<Shape>,
     /// The same, for open terms.
     pub bodies: Vec<BodyId>,
+    /// If it is a context, what the rules look for in its hole.
+    pub redexes: Vec<Redex>,
 }
 
 /// The lines of the `machine` item.
@@ -289,12 +319,14 @@ pub struct Machine {
 }
 
 /// A claim. The guard of its body is what stands above the bar.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Claim {
     /// With the `at` pattern as its head, if there is one.
     pub body: BodyId,
     /// Its first premise. Those below the bar follow those above.
     pub premises: PremiseId,
+    /// If it ignores part of a configuration, the unknowns of its head that it reads.
+    pub reads: Option<Box<[u32]>>,
 }
 
 /// All that runs.

@@ -10,6 +10,11 @@ use crate::solve::{Flow, Solver, Truth};
 /// The most steps from one configuration that are listed.
 pub const MOST_STEPS: usize = 256;
 
+/// How many words of terms stay in a processor's cache, with the answers about them.
+const CACHED: usize = 96 << 10;
+/// How many a run with a large configuration may add to twice its needs.
+const SPARE: usize = 4 << 20;
+
 /// Why something could not be had.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Lack {
@@ -62,8 +67,7 @@ impl Solver {
         let body = self.code.body(machine.program);
         self.begin(program);
         let base = self.enter(body, &[program]).ok_or(Lack::Fails)?;
-        let unbound =
-            (0..self.code.model.globals.len() as u32).any(|it| self.heap.settle(Tm::unknown(it)).is_err());
+        let unbound = !self.knows_globals();
         let guard = body.guard.iter().filter(|it| checked || it.premise == crate::code::PremiseId::NONE);
         let guard: Vec<_> = guard.cloned().collect();
         self.ask(|solver| {
@@ -86,8 +90,7 @@ impl Solver {
         let body = self.code.body(machine.program);
         self.begin(program);
         let Some(base) = self.enter(body, &[program]) else { return Truth::Fails };
-        let globals = 0..self.code.model.globals.len() as u32;
-        self.remembers = globals.into_iter().all(|it| self.heap.settle(Tm::unknown(it)).is_ok());
+        self.remembers = self.knows_globals();
         self.fuel = fuel;
         let truth = self.once(|solver, then| {
             let goals = solver.items(&body.guard, base);
@@ -162,9 +165,16 @@ impl Solver {
         Steps { partial: truth != Truth::Fails, looped: self.loops != loops, ..steps }
     }
 
+    /// Whether it is time for [`keep_only`](Self::keep_only). A run asks after each step.
+    pub fn is_crowded(&mut self) -> bool {
+        let load = self.heap.load();
+        // All that is dropped must be derived again, and the first step shows what that costs.
+        load > *self.room.get_or_insert(CACHED + (16 * load).min(2 * load + SPARE))
+    }
+
     /// Forgets all but the globals and these ground terms, which get new names.
     pub fn keep_only<const N: usize>(&mut self, terms: [Tm; N]) -> [Tm; N] {
-        let globals = (0..self.code.model.globals.len() as u32).map(Tm::unknown);
+        let globals = self.globals();
         let values: Vec<_> = globals.clone().map(|it| self.heap.export(it)).collect();
         let terms = terms.map(|it| self.heap.export(it));
         self.reset();

@@ -163,12 +163,13 @@ impl Definition {
 
     /// The rules under some [variations](Self::variations), which apply in the order of the text.
     pub fn model(&self, active: &[usize]) -> Result<Arc<Model>, LoadError> {
-        if active.is_empty() {
-            return Ok(self.checked.base.clone());
+        match *active {
+            [] => Ok(self.checked.base.clone()),
+            [only] => Ok(self.checked.singles[only].clone()),
+            _ => deep(|| self.checked.model(active))
+                .map(Arc::new)
+                .map_err(|mistakes| failure(self.files.clone(), mistakes)),
         }
-        deep(|| self.checked.model(active))
-            .map(Arc::new)
-            .map_err(|mistakes| failure(self.files.clone(), mistakes))
     }
 
     /// Reads a term of the class's sort, with the productions of every variation. The caller checks that

@@ -215,6 +215,7 @@ impl Compiler {
                 direct: false,
                 store: None,
                 by_production: Vec::new(),
+                selector: None,
             });
             let mut redirect = vec![(RelationId(id.0), beneath)];
             for (order, places) in found.orders {

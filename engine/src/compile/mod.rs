@@ -79,7 +79,9 @@ impl Compiler {
         }
         for (at, store) in stores::places(&compiler.code).into_iter().enumerate() {
             let by_production = modes::by_production(&compiler.code, &compiler.code.relations[at]);
+            let selector = screen::selector(&compiler.code, &compiler.code.relations[at].ways);
             let relation = &mut compiler.code.relations[at];
+            relation.selector = selector;
             // With no outputs, its key would be that of the search.
             let outputs = model.judgments[relation.judgment.index()].slots.len() > relation.subject + 1;
             (relation.store, relation.by_production, relation.direct) =
@@ -98,16 +100,17 @@ impl Compiler {
     }
 
     fn subsets(&mut self, model: &Model) {
+        self.code.subsets = vec![Subset::default(); model.grammar.subsets.len()];
         for (at, subset) in model.grammar.subsets.iter().enumerate() {
             (0..3).for_each(|depth| _ = self.op(Op::Is(SubsetId(at as u32), depth)));
-            let mut compiled = Subset { shapes: Vec::new(), bodies: Vec::new() };
+
             for alternative in &subset.alternatives {
-                compiled.shapes.extend(shapes::shape(&mut self.code.constants, alternative));
+                self.code.subsets[at].shapes.extend(shapes::shape(&mut self.code.constants, alternative));
                 let mut builder = Builder::new(self, &alternative.metas);
                 let head = builder.exprs([&alternative.pattern]);
-                compiled.bodies.push(builder.finish(head, None));
+                let body = builder.finish(head, None);
+                self.code.subsets[at].bodies.push(body);
             }
-            self.code.subsets.push(compiled);
         }
     }
 
@@ -189,6 +192,7 @@ impl Compiler {
             direct: false,
             store: None,
             by_production: Vec::new(),
+            selector: None,
         });
     }
 
@@ -251,7 +255,12 @@ impl Compiler {
         formulas(&mut builder, &claim.premises, premises);
         builder.end_guard();
         formulas(&mut builder, &claim.conclusions, PremiseId(premises.0 + claim.premises.len() as u32));
-        Claim { body: builder.finish(head, None), premises }
+        let id = builder.finish(head, None);
+        let (body, mut reads, mut used) = (self.code.body(id), Vec::new(), Vec::new());
+        body.head.iter().for_each(|it| slots(it, &mut reads));
+        body.guard.iter().chain(&body.goals).flat_map(|it| &it.args).for_each(|it| slots(it, &mut used));
+        let ignores = reads.extract_if(.., |it| !used.contains(it)).count() > 0;
+        Claim { body: id, premises, reads: ignores.then(|| reads.into()) }
     }
 }
 

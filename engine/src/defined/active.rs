@@ -9,6 +9,7 @@ use soundstep_notation::model::Model;
 use super::Defined;
 use super::items::{Change, Declared, PLAIN_STEP, SAFETY};
 use crate::code::{Code, RuleId};
+use crate::heap::deeper;
 use crate::solve::Solver;
 
 /// How many sets of rules a thread keeps a solver for. Shrinking goes back and forth between a few.
@@ -24,7 +25,7 @@ pub fn with_solver<R>(code: &'static Code, work: impl FnOnce(&mut Solver) -> R) 
         all.iter().position(|it| std::ptr::eq(it.code, code)).map(|at| all.remove(at))
     });
     let mut solver = kept.unwrap_or_else(|| Solver::new(code));
-    let result = work(&mut solver);
+    let result = deeper(|| work(&mut solver));
     SOLVERS.with_borrow_mut(|all| {
         all.insert(0, solver);
         all.truncate(KEPT);

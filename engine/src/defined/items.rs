@@ -42,6 +42,8 @@ pub(super) type Compiled = FxHashMap<Vec<usize>, Result<&'static Active, String>
 pub(super) struct Declared {
     /// The file itself, and then each variation alone.
     pub models: Vec<Arc<Model>>,
+    /// The first of them, compiled.
+    pub code: &'static Code,
     pub rules: Vec<(String, &'static Rule)>,
     pub properties: Vec<(String, &'static Property)>,
     pub switches: Vec<(Item, Change)>,
@@ -62,6 +64,7 @@ impl Declared {
         let mut declared = Self {
             small_step: is_small_step(&models[0]),
             hash: hash(definition),
+            code: Code::compile(models[0].clone())?,
             models: models.clone(),
             rules: Vec::new(),
             properties: Vec::new(),
@@ -95,7 +98,7 @@ impl Declared {
             ))));
             declared.switches.push((slip.item(), Change::Derived(mutant.mutation)));
         }
-        let active = Active::new(&declared, Code::compile(models[0].clone())?);
+        let active = Active::new(&declared, declared.code);
         declared.compiled = Mutex::new([(Vec::new(), Ok(active))].into_iter().collect());
         Ok(declared)
     }

@@ -102,6 +102,11 @@ impl Defined {
         &self.declared.models[0]
     }
 
+    /// The same, compiled.
+    pub fn code(&self) -> &'static Code {
+        self.declared.code
+    }
+
     /// What a program is, under the file itself or some variation.
     fn program_class(&self) -> Option<Class> {
         let machine = self.declared.models.iter().find_map(|it| it.machine.as_ref())?;

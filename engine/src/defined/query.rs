@@ -89,13 +89,11 @@ impl Defined {
         if let Some(source) = question.program {
             let globals = with_solver(active.code, |solver| {
                 self.admit(&self.read(source)?, active, solver, true, true)?;
-                let globals =
-                    (0..code.model.globals.len() as u32).map(|it| solver.heap.export(Tm::unknown(it)));
-                Ok(globals.collect::<Vec<_>>())
+                Ok(solver.globals().map(|it| solver.heap.export(it)).collect::<Vec<_>>())
             });
-            for (at, value) in (0..).zip(globals.map_err(Unanswered::Program)?) {
+            for (global, value) in solver.globals().zip(globals.map_err(Unanswered::Program)?) {
                 let value = solver.heap.import(&value);
-                solver.heap.unify(Tm::unknown(at), value);
+                solver.heap.unify(global, value);
             }
         }
         solver.effort = Solver::PERSON;
@@ -107,7 +105,7 @@ impl Defined {
         let base = solver.heap.frame(&body.cells);
         let own =
             unknowns(query).into_iter().map(|it| (&query.metas[it.index()].name, Tm::unknown(base + it.0)));
-        let globals = code.model.globals.iter().zip(0..).map(|(it, at)| (&it.name, Tm::unknown(at)));
+        let globals = code.model.globals.iter().map(|it| &it.name).zip(solver.globals());
         let open = globals.filter(|it| solver.heap.walk(it.1).is_unknown());
         let (own, open): (Vec<_>, Vec<_>) = (own.collect(), open.collect());
         let visible: Tms = own.iter().chain(&open).map(|it| it.1).collect();

@@ -70,14 +70,20 @@ impl Heap {
         1 + usize::from(self.head(collection) == Head::Map)
     }
 
-    /// The child at which a key stands in a map or set, or else would stand.
-    pub fn find(&self, collection: Tm, key: Tm) -> Result<usize, usize> {
-        let (kids, stride) = (self.kids(collection), self.stride(collection));
-        if kids.len() <= 16
-            && let Some(at) = (0..kids.len()).step_by(stride).find(|&at| kids[at] == key)
-        {
-            return Ok(at);
+    /// The child at which a key stands in a map or set.
+    #[inline]
+    pub fn find(&self, collection: Tm, key: Tm) -> Option<usize> {
+        // Comparing numbers is far faster than comparing spellings.
+        match (self.kids(collection), self.stride(collection)) {
+            (kids, _) if kids.len() > 256 => self.search(collection, key).ok(),
+            (kids, 1) => kids.iter().position(|&it| it == key),
+            (kids, _) => kids.chunks_exact(2).position(|it| it[0] == key).map(|it| 2 * it),
         }
+    }
+
+    /// The same, or else the child at which it would stand.
+    fn search(&self, collection: Tm, key: Tm) -> Result<usize, usize> {
+        let (kids, stride) = (self.kids(collection), self.stride(collection));
         let (mut low, mut high) = (0, kids.len() / stride);
         while low < high {
             let middle = low.midpoint(high);
@@ -93,7 +99,7 @@ impl Heap {
     /// A map or set with one entry put in: a key, and for a map its value.
     pub fn with_entry(&mut self, collection: Tm, entry: &[Tm]) -> Tm {
         let mut kids = self.parts(collection);
-        match self.find(collection, entry[0]) {
+        match self.find(collection, entry[0]).map_or_else(|| self.search(collection, entry[0]), Ok) {
             Ok(at) => kids[at..at + entry.len()].copy_from_slice(entry),
             Err(at) => kids.insert_from_slice(at, entry),
         }

@@ -1,19 +1,44 @@
 //! Terms into and out of the heap.
+//!
+//! A part that occurs many times is converted once, as a term of a hundred distinct parts can be a tree of billions.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use soundstep_notation::Term;
 use soundstep_notation::grammar::{ProductionId, SortId};
 
 use super::binders::Pairs;
 use super::{Head, Heap, Kind, Tm, Tms, deeper};
 
+/// A smaller part is cheaper to copy than to look up.
+const SHARED: u32 = 128;
+
 impl Heap {
     /// Brings a term in. Each [`Term::Unknown`] becomes an unknown of its own.
     pub fn import(&mut self, term: &Term) -> Tm {
-        let mut all = |terms: &[Term]| deeper(|| terms.iter().map(|it| self.import(it)).collect::<Tms>());
+        self.bring(term, &mut FxHashMap::default())
+    }
+
+    fn bring(&mut self, term: &Term, done: &mut FxHashMap<(ProductionId, *const Term), Tm>) -> Tm {
+        let shared = match term {
+            Term::Node(production, kids) if Arc::strong_count(kids) > 1 => Some((*production, kids.as_ptr())),
+            _ => None,
+        };
+        if let Some(&known) = shared.and_then(|it| done.get(&it)) {
+            return known;
+        }
+        let mut all = |terms: &[Term]| {
+            let mut all = Tms::new();
+            deeper(|| terms.iter().for_each(|it| all.push(self.bring(it, done))));
+            all
+        };
         match term {
             Term::Node(production, kids) => {
                 let kids = all(kids);
-                self.make(Head::Node(production.0), &kids)
+                let node = self.make(Head::Node(production.0), &kids);
+                done.extend(shared.filter(|_| self.size(node) >= SHARED).map(|it| (it, node)));
+                node
             }
             Term::List(elements) => {
                 let elements = all(elements);
@@ -26,7 +51,7 @@ impl Heap {
             Term::Map(entries) => {
                 let mut pairs = Pairs::new();
                 for (key, value) in entries.iter() {
-                    let (key, value) = deeper(|| (self.import(key), self.import(value)));
+                    let (key, value) = deeper(|| (self.bring(key, done), self.bring(value, done)));
                     let Ok(key) = self.key(key) else { return self.fresh(Kind::ANY) };
                     pairs.push((key, value));
                 }
@@ -54,13 +79,28 @@ impl Heap {
 
     /// The same, numbering unknowns by their place in `seen`, so that several terms agree.
     pub fn export_with(&self, term: Tm, seen: &mut Tms) -> Term {
+        self.take_out(term, seen, &mut FxHashMap::default())
+    }
+
+    fn take_out(&self, term: Tm, seen: &mut Tms, done: &mut FxHashMap<Tm, Term>) -> Term {
         let term = self.walk(term);
+        if self.size(term) < SHARED {
+            return self.copy_out(term, seen, done);
+        }
+        done.get(&term).cloned().unwrap_or_else(|| {
+            let copy = self.copy_out(term, seen, done);
+            done.insert(term, copy.clone());
+            copy
+        })
+    }
+
+    fn copy_out(&self, term: Tm, seen: &mut Tms, done: &mut FxHashMap<Tm, Term>) -> Term {
         if term.is_unknown() {
             self.unknowns(term, seen);
             return Term::Unknown(seen.iter().position(|&it| it == term).unwrap_or(0) as u32 + 1);
         }
         let kids = self.kids(term);
-        let mut one = |kid: Tm| deeper(|| self.export_with(kid, seen));
+        let mut one = |kid: Tm| deeper(|| self.take_out(kid, seen, done));
         match self.head(term) {
             Head::Node(production) => {
                 Term::Node(ProductionId(production), kids.iter().map(|&it| one(it)).collect())

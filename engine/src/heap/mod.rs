@@ -9,18 +9,20 @@ mod collections;
 mod convert;
 mod frozen;
 mod names;
+mod sharing;
 mod signature;
+mod stack;
 mod unify;
 mod unknowns;
 
 use std::sync::Arc;
 
-use hashbrown::HashTable;
 use num_bigint::BigInt;
 use smallvec::SmallVec;
 
 pub use names::{NameId, Scope};
 pub use signature::{Heads, Kind, MOST_SORTS, Signature};
+pub use stack::deeper;
 
 /// A term in a [`Heap`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -115,6 +117,9 @@ pub(crate) struct Ground {
     /// One more than its highest address.
     addresses: u32,
     flags: u8,
+    start: signature::Start,
+    /// The first terms of which it is the youngest child, or 0; see [`sharing`].
+    parents: [u32; 2],
     /// For the first subsets: whether it has been tested, and whether it is in.
     pub tested: u32,
     pub member: u32,
@@ -160,7 +165,7 @@ pub struct Heap {
     pub signature: &'static Signature,
     ground: Vec<Ground>,
     ground_kids: Vec<Tm>,
-    index: HashTable<u32>,
+    index: sharing::Index,
     open: Vec<Open>,
     open_kids: Vec<Tm>,
     cells: Vec<Cell>,
@@ -175,12 +180,6 @@ pub struct Heap {
     pub unsure: bool,
 }
 
-/// Runs a recursive step, on more stack if little is left.
-#[inline]
-pub fn deeper<R>(step: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
-}
-
 impl Heap {
     /// An empty heap.
     pub fn new(signature: &'static Signature) -> Self {
@@ -188,7 +187,7 @@ impl Heap {
             signature,
             ground: Vec::new(),
             ground_kids: Vec::new(),
-            index: HashTable::new(),
+            index: sharing::Index::default(),
             open: Vec::new(),
             open_kids: Vec::new(),
             cells: Vec::new(),
@@ -209,12 +208,7 @@ impl Heap {
         }
         self.ground.clone_from(&base.ground);
         self.ground_kids.truncate(base.ground_kids.len());
-        self.index.clear();
-        let Self { index, ground, ground_kids, .. } = self;
-        let hash = |id: &u32| hash_of(ground, ground_kids, *id);
-        for id in 0..ground.len() as u32 {
-            index.insert_unique(hash(&id), id, hash);
-        }
+        self.index.reset(&base.index);
         self.open.clear();
         self.open_kids.clear();
         self.cells.clear();
@@ -227,7 +221,7 @@ impl Heap {
 
     /// How many words the ground terms take.
     pub fn load(&self) -> usize {
-        self.ground.len() * 12 + self.ground_kids.len()
+        self.ground.len() * size_of::<Ground>() / 4 + self.ground_kids.len()
     }
 
     #[inline]
@@ -346,60 +340,6 @@ impl Heap {
         Tm(OPEN | (self.open.len() as u32 - 1))
     }
 
-    fn share(&mut self, head: Head, kids: &[Tm]) -> Tm {
-        let hash = hash(head, kids);
-        let same = |&id: &u32| {
-            let Open { head: own, start, len } = self.ground[id as usize].shape;
-            own == head
-                && len as usize == kids.len()
-                && kids.iter().enumerate().all(|(at, &it)| self.ground_kids[start as usize + at] == it)
-        };
-        if let Some(&id) = self.index.find(hash, same) {
-            return Tm(id);
-        }
-        let node = self.describe(head, kids);
-        let id = self.ground.len() as u32;
-        self.ground.push(node);
-        kids.iter().for_each(|&it| self.ground_kids.push(it));
-        let Self { index, ground, ground_kids, .. } = self;
-        index.insert_unique(hash, id, |&id| hash_of(ground, ground_kids, id));
-        Tm(id)
-    }
-
-    fn describe(&mut self, head: Head, kids: &[Tm]) -> Ground {
-        let shape = Open { head, start: self.ground_kids.len() as u32, len: kids.len() as u32 };
-        let mut node =
-            Ground { shape, names: 0, size: 1, addresses: 0, flags: 0, tested: 0, member: 0, entry: 0 };
-        for kid in kids {
-            let kid = &self.ground[kid.index()];
-            node.names |= kid.names;
-            node.size = node.size.saturating_add(kid.size);
-            node.addresses = node.addresses.max(kid.addresses);
-            node.flags |= kid.flags;
-        }
-        match head {
-            Head::Name(name) => node.names = self.names.claim_bit(name),
-            Head::Address(_, number) => {
-                (node.names, node.addresses) = (names::ADDRESS, number.saturating_add(1))
-            }
-            Head::Hole => node.flags = HOLE,
-            Head::Slot(..) => node.flags = SLOT,
-            Head::Map | Head::Set => node.flags &= !HOLE,
-            Head::Node(production) => {
-                let form = &self.signature.forms[production as usize];
-                if !form.bindings.is_empty() {
-                    node.flags |= BINDER;
-                    node.names = self.names_outside(&form.bindings, kids);
-                }
-                if node.flags & HOLE != 0 && self.hole_among(head, kids).is_none() {
-                    node.flags &= !HOLE;
-                }
-            }
-            _ => {}
-        }
-        node
-    }
-
     /// Which of these ground children has the hole of the whole.
     fn hole_among(&self, head: Head, kids: &[Tm]) -> Option<usize> {
         let shields =
@@ -425,6 +365,9 @@ impl Heap {
 
     /// The term with one child replaced.
     pub fn with_child(&mut self, term: Tm, child: usize, new: Tm) -> Tm {
+        if let (true, &[first, second]) = (term.is_ground(), self.kids(term)) {
+            return self.make(self.head(term), &if child == 0 { [new, second] } else { [first, new] });
+        }
         let mut kids = self.parts(term);
         kids[child] = new;
         self.make(self.head(term), &kids)
@@ -466,28 +409,4 @@ impl Heap {
     pub fn progress(&self) -> usize {
         self.trail.len()
     }
-}
-
-#[inline]
-fn hash(head: Head, kids: &[Tm]) -> u64 {
-    let mix =
-        |hash: u64, kid: &Tm| (hash ^ u64::from(kid.0)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26);
-    let (tag, payload) = match head {
-        Head::Node(it) => (0, it),
-        Head::Goal(it) => (1, it),
-        Head::Name(it) => (2, it.0),
-        Head::Small(it) => (3, it as u32),
-        Head::Address(_, it) | Head::Big(it) | Head::Text(it) => (4, it),
-        Head::Slot(_, it) => (5, it.into()),
-        Head::List => (6, 0),
-        Head::Tuple => (7, 0),
-        Head::Map | Head::Set | Head::Hole => (8, 0),
-    };
-    let hash = kids.iter().fold(mix(tag << 32, &Tm(payload)), mix);
-    (hash ^ hash >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(20)
-}
-
-fn hash_of(ground: &[Ground], kids: &[Tm], id: u32) -> u64 {
-    let Open { head, start, len } = ground[id as usize].shape;
-    hash(head, &kids[start as usize..(start + len) as usize])
 }

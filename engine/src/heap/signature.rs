@@ -15,6 +15,16 @@ pub(super) const SET: Heads = 1 << 123;
 /// How many sorts a definition may have.
 pub const MOST_SORTS: usize = 123;
 
+/// Which bit of [`Heads`] a term has. 128 stands for none, and 129 for all.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Start(u8);
+
+impl Start {
+    pub fn of(heads: Heads) -> Self {
+        Self(if heads == Heads::MAX { 129 } else { heads.trailing_zeros() as u8 })
+    }
+}
+
 /// What an unknown may become.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Kind {
@@ -72,6 +82,8 @@ pub struct Signature {
     /// Indexed by production.
     pub forms: Vec<Form>,
     flats: Vec<(Heads, Option<SortId>)>,
+    /// For each of those, whether it allows each [`Start`].
+    allows: Vec<[bool; 256]>,
     keywords: FxHashSet<String>,
 }
 
@@ -118,13 +130,22 @@ impl Signature {
         let terminals = grammar.productions.iter().flat_map(|it| &it.parts);
         let keywords =
             terminals.filter_map(|it| if let Part::Terminal(word) = it { Some(word.clone()) } else { None });
-        Self { grammar: grammar.clone(), forms: forms.collect(), flats, keywords: keywords.collect() }
+        let allows = |&(heads, _): &(Heads, _)| {
+            std::array::from_fn(|bit| heads == Heads::MAX || bit == 129 || bit < 128 && heads >> bit & 1 == 1)
+        };
+        let allows = flats.iter().map(allows).collect();
+        Self { grammar: grammar.clone(), forms: forms.collect(), flats, allows, keywords: keywords.collect() }
     }
 
     /// How a term of this kind, or each of its elements, may start.
     #[inline]
     pub fn heads(&self, kind: Kind) -> Heads {
         self.flats[usize::from(kind.flat)].0
+    }
+
+    #[inline(always)]
+    pub(super) fn allows(&self, kind: Kind, start: Start) -> bool {
+        self.allows[usize::from(kind.flat)][usize::from(start.0)]
     }
 
     /// The sort of this kind, or the largest inside it.

@@ -15,7 +15,8 @@ impl Heap {
         }
     }
 
-    fn heads_of(&self, head: Head) -> Heads {
+    #[inline]
+    pub(super) fn heads_of(&self, head: Head) -> Heads {
         match head {
             Head::Node(production) => self.signature.forms[production as usize].head,
             Head::Name(name) => 1 << self.name_sort(name).0,
@@ -32,14 +33,12 @@ impl Heap {
     }
 
     /// Requires a term to have a kind, narrowing its unknowns if need be.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&mut self, kind: Kind, term: Tm) -> bool {
-        if kind.is_any() {
-            true
-        } else if kind.depth == 0 && !term.is_unknown() {
-            self.signature.heads(kind) & self.heads(term) != 0
+        if kind.depth == 0 && term.is_ground() {
+            self.signature.allows(kind, self.ground[term.index()].start)
         } else {
-            self.admit_slowly(kind, self.walk(term))
+            kind.is_any() || self.admit_slowly(kind, self.walk(term))
         }
     }
 
@@ -53,7 +52,7 @@ impl Heap {
             }
             true
         } else if kind.depth == 0 {
-            self.admit(kind, term)
+            self.signature.heads(kind) & self.heads(term) != 0
         } else {
             self.head(term) == Head::List
                 && (0..self.kids(term).len()).all(|at| self.admit(kind.element(), self.kids(term)[at]))
@@ -61,13 +60,14 @@ impl Heap {
     }
 
     /// Gives a value to an unknown that nothing else mentions yet, and that the search will not come back to.
-    #[inline]
+    #[inline(always)]
     pub fn define(&mut self, unknown: Tm, term: Tm) -> bool {
-        self.cells[unknown.index()].value = term;
-        self.admit(self.kind(unknown), term)
+        let cell = &mut self.cells[unknown.index()];
+        cell.value = term;
+        let kind = cell.kind;
+        self.admit(kind, term)
     }
 
-    #[inline]
     fn bind(&mut self, unknown: Tm, term: Tm) -> bool {
         let kind = self.kind(unknown);
         if !self.admit(kind, term) || !term.is_ground() && self.occurs(unknown, term) {
@@ -79,7 +79,7 @@ impl Heap {
     }
 
     /// Makes two terms equal. After a failure, back up to a mark.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, a: Tm, b: Tm) -> bool {
         let (a, b) = (self.walk(a), self.walk(b));
         if a == b {

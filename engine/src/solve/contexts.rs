@@ -7,7 +7,7 @@ use soundstep_notation::grammar::SubsetId;
 
 use super::Solver;
 use super::ways::Ways;
-use crate::code::{Op, Shape, Split};
+use crate::code::{Op, Shape, Split, feature};
 use crate::heap::{Head, Tm, deeper};
 
 /// A part of some term, and the way to it.
@@ -19,7 +19,10 @@ pub(super) struct Place {
 }
 
 /// The patterns still to be matched inside the hole of the one at hand, innermost last.
-type Inside = SmallVec<[&'static Shape; 2]>;
+type Inside = [&'static Shape];
+
+/// Some places.
+type Found = SmallVec<[u32; 64]>;
 
 impl Solver {
     /// Whether a ground term, or each element so many lists deep, is in a subset.
@@ -27,29 +30,47 @@ impl Solver {
         if depth > 0 {
             return self.heap.parts(term).into_iter().all(|it| self.all_in(subset, depth - 1, it));
         }
-        let bit = 1u32.checked_shl(subset.0).unwrap_or(0);
-        let facts = self.heap.facts(term);
-        if facts.tested & bit != 0 {
-            return facts.member & bit != 0;
-        }
+        self.is_in(subset, term)
+    }
+
+    #[inline(always)]
+    fn is_in(&mut self, subset: SubsetId, term: Tm) -> bool {
+        let (bit, facts) = (1u32.checked_shl(subset.0).unwrap_or(0), self.heap.facts(term));
+        if facts.tested & bit != 0 { facts.member & bit != 0 } else { self.test_subset(subset, bit, term) }
+    }
+
+    fn test_subset(&mut self, subset: SubsetId, bit: u32, term: Tm) -> bool {
         // A subset that comes back to the same term adds nothing by that.
-        facts.tested |= bit;
+        self.heap.facts(term).tested |= bit;
         let shapes = &self.code.subsets[subset.0 as usize].shapes;
         let member = deeper(|| shapes.iter().any(|shape| self.has_shape(shape, term)));
         self.heap.facts(term).member |= if member { bit } else { 0 };
         member
     }
 
+    #[inline(always)]
     fn has_shape(&mut self, shape: &'static Shape, term: Tm) -> bool {
         match shape {
             Shape::Class(kind, subset) => {
-                self.heap.admit(*kind, term) && subset.is_none_or(|it| self.all_in(it, 0, term))
+                self.heap.admit(*kind, term) && subset.is_none_or(|it| self.is_in(it, term))
             }
             Shape::Const(constant) => *constant == term,
+            Shape::Node(head, ..) if self.heap.head(term) != *head => false,
+            _ => self.has_parts(shape, term),
+        }
+    }
+
+    fn has_parts(&mut self, shape: &'static Shape, term: Tm) -> bool {
+        match shape {
+            Shape::Class(..) | Shape::Const(_) => self.has_shape(shape, term),
             Shape::Hole => self.heap.head(term) == Head::Hole,
-            Shape::Node(head, kids, _) => {
-                self.heap.head(term) == *head
-                    && (0..kids.len()).all(|at| self.has_shape(&kids[at], self.heap.kids(term)[at]))
+            Shape::Node(_, kids, _) => {
+                for (at, kid) in kids.iter().enumerate() {
+                    if !self.has_shape(kid, self.heap.kids(term)[at]) {
+                        return false;
+                    }
+                }
+                true
             }
             Shape::List(shapes, _) => self.have_shapes(shapes, &self.heap.parts(term)),
             Shape::Plug(context, filling) => self
@@ -68,13 +89,13 @@ impl Solver {
         (0..=most).rev().any(|count| self.have_shapes(rest, &terms[count..]))
     }
 
-    /// The places where the context's hole may be in `whole`, around something like `filling`.
-    pub(super) fn holes(&mut self, context: SubsetId, whole: Tm, filling: Tm) -> Ways {
-        let (mut ways, head) = (Ways::new(), (!filling.is_unknown()).then(|| self.heap.head(filling)));
-        for at in self.split(context, whole) {
-            let there = self.places[self.holes[at] as usize].term;
-            if head.is_none_or(|it| it == self.heap.head(there)) && self.heap.may_unify(filling, there) {
-                ways.push(self.holes[at]);
+    /// The places where the context's hole may be in `whole`, around something like the goal's `filling`.
+    pub(super) fn holes(&mut self, goal: Tm, context: SubsetId, whole: Tm, filling: Tm) -> Ways {
+        let (mut ways, goal) = (Ways::new(), self.heap.head(goal));
+        for at in self.redexes_in(context, whole) {
+            let (op, place) = self.redexes[at];
+            if Head::Goal(op) == goal && self.heap.may_unify(filling, self.places[place as usize].term) {
+                ways.push(place);
             }
         }
         ways
@@ -85,11 +106,7 @@ impl Solver {
         let Some(whole) = self.follow(args[usize::from(split.whole[0])], &split.whole[1..]) else {
             return false;
         };
-        !whole.is_ground()
-            || self.split(split.context, whole).any(|at| {
-                let redex = self.places[self.holes[at] as usize].term;
-                split.heads.iter().all(|(path, head)| self.may_start(redex, path, *head))
-            })
+        !whole.is_ground() || self.redexes_in(split.context, whole).any(|at| self.redexes[at].0 == split.op)
     }
 
     /// The last term with this head at which the context's hole may be in `whole`.
@@ -100,21 +117,50 @@ impl Solver {
     }
 
     /// Which of `holes` are those of the context in `whole`.
-    #[inline]
     fn split(&mut self, context: SubsetId, whole: Tm) -> Range<usize> {
         if let Some(known) = self.splits.get(&(context, whole)) {
             return known.clone();
         }
-        self.places.push(Place { term: whole, parent: None });
-        let mut found = Ways::new();
-        self.descend_context(context, self.places.len() as u32 - 1, &Inside::new(), &mut found);
+        let found = self.find_holes(context, whole);
         let range = self.holes.len()..self.holes.len() + found.len();
-        self.holes.extend(found);
+        self.holes.extend_from_slice(&found);
         self.splits.insert((context, whole), range.clone());
         range
     }
 
-    fn descend_context(&mut self, context: SubsetId, place: u32, inside: &Inside, found: &mut Ways) {
+    /// Which of `redexes` are those of the context in `whole`.
+    #[inline]
+    fn redexes_in(&mut self, context: SubsetId, whole: Tm) -> Range<usize> {
+        self.searched.get(&(context, whole)).cloned().unwrap_or_else(|| self.find_redexes(context, whole))
+    }
+
+    fn find_redexes(&mut self, context: SubsetId, whole: Tm) -> Range<usize> {
+        let first = self.redexes.len();
+        for &place in &self.find_holes(context, whole) {
+            let term = self.places[place as usize].term;
+            let parts = (1..).zip(self.heap.kids(term));
+            let features = parts.fold(feature(0, self.heap.head(term)), |all, (at, &it)| {
+                all | feature(at, self.heap.head(it))
+            });
+            for redex in &self.code.subsets[context.0 as usize].redexes {
+                if redex.features & !features == 0 && self.has_shape(&redex.shape, term) {
+                    self.redexes.push((redex.op, place));
+                }
+            }
+        }
+        self.searched.insert((context, whole), first..self.redexes.len());
+        first..self.redexes.len()
+    }
+
+    #[inline]
+    fn find_holes(&mut self, context: SubsetId, whole: Tm) -> Found {
+        let mut found = Found::new();
+        self.places.push(Place { term: whole, parent: None });
+        self.descend_context(context, self.places.len() as u32 - 1, &[], &mut found);
+        found
+    }
+
+    fn descend_context(&mut self, context: SubsetId, place: u32, inside: &Inside, found: &mut Found) {
         // Each waiting pattern needs a node of its own, which ends a context that starts with itself.
         if inside.len() <= self.heap.size(self.places[place as usize].term) as usize {
             let head = self.heap.head(self.places[place as usize].term);
@@ -126,11 +172,11 @@ impl Solver {
         }
     }
 
-    fn descend(&mut self, shape: &'static Shape, place: u32, inside: &Inside, found: &mut Ways) {
+    fn descend(&mut self, shape: &'static Shape, place: u32, inside: &Inside, found: &mut Found) {
         let term = self.places[place as usize].term;
         match shape {
             Shape::Hole => match inside.split_last() {
-                Some((next, rest)) => self.descend(next, place, &Inside::from_slice(rest), found),
+                Some((next, rest)) => self.descend(next, place, rest, found),
                 None => found.push(place),
             },
             Shape::Class(_, Some(context)) => deeper(|| self.descend_context(*context, place, inside, found)),
@@ -153,7 +199,7 @@ impl Solver {
                 }
             }
             Shape::Plug(context, filling) => {
-                let inside = inside.iter().copied().chain([&**filling]).collect();
+                let inside: SmallVec<[_; 2]> = inside.iter().copied().chain([&**filling]).collect();
                 deeper(|| self.descend_context(*context, place, &inside, found));
             }
             _ => {}

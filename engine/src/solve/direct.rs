@@ -106,11 +106,14 @@ impl Solver {
         }
     }
 
+    #[inline]
     fn compute(&mut self, id: RelationId, head: Head, inputs: &mut [Tm]) -> Result<Answer, Halt> {
         if !self.remembers || !self.code.relation(id).direct {
             return Err(Halt::Search);
         }
-        self.trim_store(id, inputs);
+        if self.code.relation(id).store.is_some() {
+            self.trim_store(id, inputs);
+        }
         for input in inputs.iter_mut().filter(|it| !it.is_ground()) {
             *input = self.heap.settle(*input).map_err(|_| Halt::Search)?;
         }
@@ -121,6 +124,11 @@ impl Solver {
             known if known.active > 0 || known.searched => return Err(Halt::Search),
             _ => {}
         }
+        self.compute_anew(id, entry, key, inputs)
+    }
+
+    #[inline(never)]
+    fn compute_anew(&mut self, id: RelationId, entry: usize, key: Tm, inputs: &[Tm]) -> Result<Answer, Halt> {
         let (mark, depth, doubts, loops) = (self.heap.mark(), self.path.len(), self.doubts, self.loops);
         if self.fuel < 2 || !self.spend() || !self.visit(entry, key) {
             return Err(Halt::Search);
@@ -157,15 +165,14 @@ impl Solver {
         }
         self.last_rule = None;
         self.premises_directly(body, base)?;
-        let mut outputs = Tms::new();
-        for pat in &body.head[inputs.len()..] {
-            let output = self.build(pat, base);
-            outputs.push(self.heap.settle(output).map_err(|_| Halt::Search)?);
-        }
+        let outputs = match &body.head[inputs.len()..] {
+            [only] => self.build(only, base),
+            all => self.with_built(all, base, |it, all| it.heap.make(Head::Tuple, all)),
+        };
+        let tuple = self.heap.settle(outputs).map_err(|_| Halt::Search)?;
         self.observe(way.body, base);
         self.applied(way.rule);
         let own = |it: &RuleId| code.rules[it.0 as usize].judgment == relation.judgment;
-        let tuple = if let [only] = outputs[..] { only } else { self.heap.make(Head::Tuple, &outputs) };
         Ok(Answer { tuple, rule: self.last_rule.filter(own).or(way.rule) })
     }
 
@@ -176,12 +183,9 @@ impl Solver {
                 && let Some((inputs, outputs)) =
                     goal.args.split_at_checked(self.code.relation(id).subject + 1)
             {
-                let mut built = Tms::new();
-                for pat in inputs {
-                    built.push(self.build(pat, base));
-                }
                 let fits = |solver: &mut Self, at: usize, it| solver.fits(&outputs[at], base, it);
-                match self.compute(id, Head::Goal(goal.op), &mut built) {
+                match self.with_built(inputs, base, |it, inputs| it.compute(id, Head::Goal(goal.op), inputs))
+                {
                     Ok(answer) if self.give(answer, fits, outputs.len()) => continue,
                     Err(Halt::Search) => {}
                     _ => {

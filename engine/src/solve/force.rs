@@ -98,8 +98,7 @@ impl Solver {
         let kind = self.heap.kind(unknown);
         let fresh = match (self.heap.signature.sort(kind), self.heap.signature.shape(kind)) {
             (Some(sort), Some(SortKind::Name { .. })) => {
-                let globals = (0..self.code.model.globals.len() as u32).map(Tm::unknown);
-                self.heap.new_name(sort, &besides.iter().copied().chain(globals).collect::<Tms>())
+                self.heap.new_name(sort, &besides.iter().copied().chain(self.globals()).collect::<Tms>())
             }
             (Some(sort), Some(SortKind::Address)) => {
                 for &term in besides {

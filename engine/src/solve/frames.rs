@@ -2,11 +2,11 @@
 
 use super::{Item, Items, Solver};
 use crate::code::{Body, Filter, Goal, Pat, PremiseId};
-use crate::heap::{Head, Tm, Tms};
+use crate::heap::{Head, Tm};
 
 impl Solver {
     /// A pattern, with the unknowns of the frame at `base`.
-    #[inline]
+    #[inline(always)]
     pub fn build(&mut self, pat: &Pat, base: u32) -> Tm {
         match *pat {
             Pat::Slot(slot) | Pat::First(slot) => self.heap.walk(Tm::unknown(base + slot)),
@@ -16,27 +16,52 @@ impl Solver {
         }
     }
 
-    fn build_node(&mut self, head: Head, kids: &[Pat], base: u32) -> Tm {
-        let mut built = Tms::new();
-        for kid in kids {
-            built.push(self.build(kid, base));
+    /// Lends the terms of some patterns.
+    #[inline(always)]
+    pub(super) fn with_built<R>(
+        &mut self,
+        pats: &[Pat],
+        base: u32,
+        then: impl FnOnce(&mut Self, &mut [Tm]) -> R,
+    ) -> R {
+        let (mut few, mut many) = ([Tm::NONE; 8], Vec::new());
+        let built = few.get_mut(..pats.len()).unwrap_or_else(|| {
+            many.resize(pats.len(), Tm::NONE);
+            &mut many
+        });
+        for (term, pat) in built.iter_mut().zip(pats) {
+            *term = self.build(pat, base);
         }
-        if head == Head::Tuple { self.heap.make_open(head, &built) } else { self.heap.make(head, &built) }
+        then(self, built)
     }
 
+    fn build_node(&mut self, head: Head, kids: &[Pat], base: u32) -> Tm {
+        self.with_built(kids, base, |solver, kids| match head {
+            Head::Tuple => solver.heap.make_open(head, kids),
+            _ => solver.heap.make(head, kids),
+        })
+    }
+
+    #[inline(always)]
     pub(super) fn fits(&mut self, pat: &Pat, base: u32, term: Tm) -> bool {
         let term = self.heap.walk(term);
         match *pat {
-            Pat::First(slot) => return self.heap.define(Tm::unknown(base + slot), term),
-            Pat::Node(head, ref kids) if !term.is_unknown() => {
-                if self.heap.head(term) != head || self.heap.kids(term).len() != kids.len() {
-                    return false;
-                }
-                if self.opens_as_it_is(kids, term) {
-                    return (0..kids.len()).all(|at| self.fits(&kids[at], base, self.heap.kids(term)[at]));
-                }
+            Pat::First(slot) => self.heap.define(Tm::unknown(base + slot), term),
+            _ => self.fits_closely(pat, base, term),
+        }
+    }
+
+    fn fits_closely(&mut self, pat: &Pat, base: u32, term: Tm) -> bool {
+        if let (&Pat::Node(head, ref kids), false) = (pat, term.is_unknown()) {
+            if self.heap.head(term) != head || self.heap.kids(term).len() != kids.len() {
+                return false;
             }
-            _ => {}
+            if self.opens_as_it_is(kids, term) {
+                return kids
+                    .iter()
+                    .enumerate()
+                    .all(|(at, kid)| self.fits(kid, base, self.heap.kids(term)[at]));
+            }
         }
         let built = self.build(pat, base);
         self.heap.unify(built, term)
@@ -126,12 +151,10 @@ impl Solver {
     #[inline]
     pub fn spawn(&mut self, goals: &[Goal], base: u32, within: PremiseId, out: &mut Items) {
         for goal in goals {
-            let mut args = Tms::new();
-            for arg in &goal.args {
-                args.push(self.build(arg, base));
-            }
             let premise = if within == PremiseId::NONE { goal.premise } else { within };
-            out.push(Item { goal: self.heap.make_open(Head::Goal(goal.op), &args), premise });
+            let goal =
+                self.with_built(&goal.args, base, |it, args| it.heap.make_open(Head::Goal(goal.op), args));
+            out.push(Item { goal, premise });
         }
     }
 

@@ -138,11 +138,7 @@ impl Solver {
     /// one fresh name stands for all that they do not mention.
     fn values(&mut self, unknown: Tm, waiting: &[Item], alone: bool) -> (Tms, bool) {
         let (kind, signature) = (self.heap.kind(unknown), self.heap.signature);
-        let goals: Tms = waiting
-            .iter()
-            .map(|it| it.goal)
-            .chain((0..self.code.model.globals.len() as u32).map(Tm::unknown))
-            .collect();
+        let goals: Tms = waiting.iter().map(|it| it.goal).chain(self.globals()).collect();
         let Some(sort) = signature.sort(kind).filter(|_| kind.depth == 0) else {
             return ((0..3).map(|length| self.heap.unknown_list(kind, length)).collect(), false);
         };

@@ -10,6 +10,7 @@ mod direct;
 mod force;
 mod frames;
 mod guess;
+mod held;
 mod nested;
 mod ops;
 mod order;
@@ -196,6 +197,9 @@ pub struct Solver {
     most_guesses: u32,
     /// Whether that limit was met.
     guesses_cut: bool,
+    /// The load at which a run should drop what it has left behind, once its first step has shown what it needs.
+    pub(crate) room: Option<usize>,
+    pub(crate) held: held::Held,
     entries: Vec<Entry>,
     /// The goals that are being derived, outermost first.
     path: Vec<Visit>,
@@ -209,6 +213,9 @@ pub struct Solver {
     /// Places at which a hole may be, one split after another.
     holes: Vec<u32>,
     splits: FxHashMap<(SubsetId, Tm), std::ops::Range<usize>>,
+    /// The same for places at which some goal may find its redex, each after the index of that goal.
+    redexes: Vec<(u32, u32)>,
+    searched: FxHashMap<(SubsetId, Tm), std::ops::Range<usize>>,
 }
 
 impl Solver {
@@ -237,6 +244,8 @@ impl Solver {
             guesses: 0,
             most_guesses: 4,
             guesses_cut: false,
+            room: None,
+            held: held::Held::default(),
             entries: Vec::new(),
             path: Vec::new(),
             floor: 0,
@@ -244,6 +253,8 @@ impl Solver {
             last_step: None,
             places: Vec::new(),
             holes: Vec::new(),
+            redexes: Vec::new(),
+            searched: FxHashMap::default(),
             splits: FxHashMap::default(),
         };
         solver.reset();
@@ -259,23 +270,36 @@ impl Solver {
         self.forget();
         self.places.clear();
         self.holes.clear();
+        self.redexes.clear();
+        self.searched.clear();
         self.splits.clear();
         self.path.clear();
-        self.ceiling = u64::MAX;
+        (self.ceiling, self.room) = (u64::MAX, None);
         (self.doubts, self.loops, self.choices, self.guesses, self.floor) = (0, 0, 0, 0, 0);
         (self.doubt, self.last_rule, self.last_step, self.remembers) = (None, None, None, true);
     }
 
     /// Forgets the remembered answers, as when a global has changed.
     pub fn forget(&mut self) {
+        self.held.clear();
         self.entries.clear();
         self.entries.shrink_to(1 << 14);
     }
 
+    /// The unknowns that stand for the globals.
+    #[inline]
+    pub fn globals(&self) -> impl Iterator<Item = Tm> + Clone + use<> {
+        (0..self.code.model.globals.len() as u32).map(Tm::unknown)
+    }
+
+    /// Whether every global is ground.
+    pub fn knows_globals(&mut self) -> bool {
+        self.globals().all(|it| self.heap.settle(it).is_ok())
+    }
+
     /// Gives the next question its budget, given the size of its terms.
     pub fn refuel(&mut self, size: u32) {
-        let globals = (0..self.code.model.globals.len() as u32)
-            .map(|it| self.heap.size(self.heap.walk(Tm::unknown(it))));
+        let globals = self.globals().map(|it| self.heap.size(self.heap.walk(it)));
         self.fuel = self.effort
             + (self.effort / 200).min(200) * u64::from(globals.fold(size, u32::saturating_add).min(1 << 20));
         self.fuel = self.fuel.min(self.ceiling);

@@ -65,7 +65,7 @@ impl Solver {
     }
 
     fn value_at(&self, map: Tm, key: Tm) -> Option<Tm> {
-        let at = (self.heap.head(map) == Head::Map).then(|| self.heap.find(map, key).ok())??;
+        let at = (self.heap.head(map) == Head::Map).then(|| self.heap.find(map, key))??;
         Some(self.heap.kids(map)[at + 1])
     }
 
@@ -99,7 +99,7 @@ impl Solver {
             return Step::Wait;
         }
         match self.is_sorted(collection).then(|| self.heap.key(member)) {
-            Some(Ok(key)) => self.heap.find(collection, key).is_ok().into(),
+            Some(Ok(key)) => self.heap.find(collection, key).is_some().into(),
             _ => Step::Search(if member.is_unknown() { Priority::Listed } else { Priority::Ready }),
         }
     }
@@ -109,7 +109,7 @@ impl Solver {
             return Step::Wait;
         }
         if let Some(Ok(key)) = self.is_sorted(collection).then(|| self.heap.key(member)) {
-            return self.heap.find(collection, key).is_err().into();
+            return self.heap.find(collection, key).is_none().into();
         }
         let mut step = Step::Done;
         for other in self.heap.members(collection) {
@@ -146,8 +146,8 @@ impl Solver {
         let maps = self.heap.stride(one) == 2 && self.heap.stride(other) == 2;
         self.heap.parts(one).chunks(self.heap.stride(one)).all(|entry| {
             match self.heap.find(other, entry[0]) {
-                Ok(at) => !maps || self.heap.unify(entry[1], self.heap.kids(other)[at + 1]),
-                Err(_) => !all,
+                Some(at) => !maps || self.heap.unify(entry[1], self.heap.kids(other)[at + 1]),
+                None => !all,
             }
         })
     }
@@ -159,7 +159,7 @@ impl Solver {
         };
         let entry: Tms = [key].into_iter().chain(args.get(3).copied()).collect();
         if !whole.is_unknown() {
-            let Ok(at) = self.heap.find(whole, key) else { return Step::Fail };
+            let Some(at) = self.heap.find(whole, key) else { return Step::Fail };
             let others = self.heap.filter(whole, |_, _, it| it != key);
             let same =
                 entry.get(1).is_none_or(|&value| self.heap.unify(value, self.heap.kids(whole)[at + 1]));
@@ -167,7 +167,7 @@ impl Solver {
         } else if rest.is_unknown() {
             Step::Wait
         } else {
-            let joined = self.heap.find(rest, key).is_err().then(|| self.heap.with_entry(rest, &entry));
+            let joined = self.heap.find(rest, key).is_none().then(|| self.heap.with_entry(rest, &entry));
             joined.is_some_and(|it| self.heap.unify(whole, it)).into()
         }
     }
@@ -178,13 +178,14 @@ impl Solver {
         let result = match (left.is_unknown(), right.is_unknown(), whole.is_unknown()) {
             (false, false, _) => match how {
                 Combination::Intersection => {
-                    self.heap.filter(left, |heap, _, it| heap.find(right, it).is_ok())
+                    self.heap.filter(left, |heap, _, it| heap.find(right, it).is_some())
                 }
                 Combination::Difference => {
-                    self.heap.filter(left, |heap, _, it| heap.find(right, it).is_err())
+                    self.heap.filter(left, |heap, _, it| heap.find(right, it).is_none())
                 }
                 Combination::Disjoint | Combination::Union => {
-                    let overlap = self.heap.members(right).iter().any(|&it| self.heap.find(left, it).is_ok());
+                    let overlap =
+                        self.heap.members(right).iter().any(|&it| self.heap.find(left, it).is_some());
                     if overlap && (how == Combination::Disjoint || !self.agrees(left, right, false)) {
                         return Step::Fail;
                     }
@@ -202,7 +203,7 @@ impl Solver {
             (true, true, false) if how == Combination::Disjoint => return Step::Search(Priority::Last),
             (.., false) if how == Combination::Disjoint => {
                 let (part, other) = if left.is_unknown() { (right, left) } else { (left, right) };
-                let rest = self.heap.filter(whole, |heap, _, it| heap.find(part, it).is_err());
+                let rest = self.heap.filter(whole, |heap, _, it| heap.find(part, it).is_none());
                 return (self.agrees(part, whole, true) && self.heap.unify(other, rest)).into();
             }
             _ => return Step::Wait,

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Flow, Item, Items, Next, Reason, Solver};
-use crate::code::{BodyId, PremiseId, RelationId, RuleId, Way};
+use crate::code::{BodyId, PremiseId, Relation, RelationId, RuleId, Selector, Way};
 use crate::heap::{Head, Tm, Tms, deeper};
 
 /// How many goals may be under way at once.
@@ -59,11 +59,19 @@ pub(super) enum Called {
 pub(super) type ByRule<'a> = &'a mut dyn FnMut(&mut Solver, Items, Option<RuleId>) -> Flow;
 
 impl Solver {
+    /// The entry of a ground goal, if it has one.
+    #[inline(always)]
+    pub(super) fn known(&mut self, key: Tm) -> Option<usize> {
+        let at = (self.heap.facts(key).entry as usize).wrapping_sub(1);
+        (self.remembers && self.entries.get(at).is_some_and(|it| it.key == key)).then_some(at)
+    }
+
+    #[inline(always)]
     pub(super) fn entry(&mut self, key: Tm) -> usize {
-        let known = self.heap.facts(key).entry as usize;
-        if self.remembers && self.entries.get(known.wrapping_sub(1)).is_some_and(|it| it.key == key) {
-            return known - 1;
-        }
+        self.known(key).unwrap_or_else(|| self.new_entry(key))
+    }
+
+    fn new_entry(&mut self, key: Tm) -> usize {
         let key_kept = if self.remembers { key } else { Tm::NONE };
         self.entries.push(Entry {
             key: key_kept,
@@ -177,6 +185,16 @@ impl Solver {
         let frozen = self.heap.freeze(item.goal, &mut unknowns);
         let mut scope = self.heap.scope_of(item.goal, frozen);
         let mut key = frozen;
+        if self
+            .code
+            .machine
+            .as_ref()
+            .is_some_and(|it| it.judgment == Some(self.code.relation(relation).judgment))
+        {
+            // A step may take a name out of its binder. It must keep the spelling that it would if no result were given.
+            let inputs = self.heap.kids(frozen).iter().take(self.code.relation(relation).subject + 1);
+            scope.names = inputs.fold(0, |bits, &it| bits | self.heap.name_bits(it));
+        }
         let inputs = &self.heap.kids(item.goal)[..self.code.relation(relation).subject];
         if self.heap.scope.names != 0 && inputs.iter().any(|&it| self.heap.walk(it).is_unknown()) {
             // A context that is still unknown may come to hold any name that the caller has in scope.
@@ -286,13 +304,27 @@ impl Solver {
         if let Some(order) = relation.order {
             return self.chain(relation, order, &args, unknowns, found);
         }
-        self.by_rules(&relation.ways, &args, &[], unknowns, &mut |solver, waiting, rule| {
+        self.by_rules(self.ways_for(relation, &args), &args, &[], unknowns, &mut |solver, waiting, rule| {
             solver.applied(rule);
             // A rule that only passes a step on to a part is not the one that takes it.
             let inner =
                 solver.last_rule.filter(|it| solver.code.rules[it.0 as usize].judgment == relation.judgment);
             found(solver, waiting, inner.or(rule))
         })
+    }
+
+    /// The rules of a relation, less some that cannot fit.
+    #[inline]
+    fn ways_for(&self, relation: &'static Relation, args: &[Tm]) -> &'static [Way] {
+        let Some(Selector { path, ways }) = &relation.selector else { return &relation.ways };
+        match self
+            .follow(args[usize::from(path[0])], &path[1..])
+            .filter(|it| !it.is_unknown())
+            .map(|it| self.heap.head(it))
+        {
+            Some(Head::Node(production)) => &ways[production as usize],
+            _ => &relation.ways,
+        }
     }
 
     /// Applies each rule that fits, with some further goals. Goals that wait may mention `visible`.

@@ -29,7 +29,7 @@ impl Solver {
             Op::Around => upto(1),
             Op::Nth => upto(self.heap.kids(args[0]).len()),
             Op::Plug(subset) => match (subset, self.heap.settle(args[0]), self.heap.settle(args[2])) {
-                (Some(subset), Err(_), Ok(whole)) => self.holes(subset, whole, args[1]),
+                (Some(subset), Err(_), Ok(whole)) => self.holes(goal, subset, whole, args[1]),
                 _ => upto(1),
             },
             Op::Member => self.like(self.heap.collection(args[1]), args[0], None),
@@ -231,9 +231,9 @@ impl Solver {
         }
         let (known, other) = if left.is_unknown() { (right, left) } else { (left, right) };
         let stride = self.heap.stride(known);
-        let rest = self.heap.filter(whole, |heap, _, key| {
-            heap.find(known, key).ok().is_none_or(|at| digit(2, at / stride) == 1)
-        });
+        let rest = self
+            .heap
+            .filter(whole, |heap, _, key| heap.find(known, key).is_none_or(|at| digit(2, at / stride) == 1));
         self.heap.unify(other, rest)
     }
 }

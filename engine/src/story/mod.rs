@@ -19,9 +19,6 @@ use crate::defined::{Case, Defined, SAFETY, Start, inputs};
 use crate::heap::{Tm, Tms};
 use crate::solve::{Items, Solver};
 
-/// How many words of terms the replay of a run keeps before it drops all but its configuration.
-const LOAD: usize = 4 << 20;
-
 /// Tells one story.
 struct Teller<'a> {
     solver: Solver,
@@ -108,7 +105,7 @@ impl Teller<'_> {
             let next = self.solver.steps(machine, now).next;
             let taken = if next.len() > 1 { choices.next().map_or(0, |it| it.taken) } else { 0 };
             (before, now) = (now, next.get(taken)?.0);
-            if self.solver.heap.load() > LOAD {
+            if self.solver.is_crowded() {
                 [before, now] = self.solver.keep_only([before, now]);
             }
         }
@@ -148,7 +145,7 @@ impl Teller<'_> {
 
     /// Tells why the premises of a claim hold of these values, and why its conclusions do not.
     fn claim(&mut self, at: usize, values: &[Tm]) -> Option<()> {
-        let (claim, compiled) = (&self.code.model.claims[at], self.code.claims[at]);
+        let (claim, compiled) = (&self.code.model.claims[at], &self.code.claims[at]);
         let (body, base) = (self.code.body(compiled.body), self.solver.enter_claim(at, values)?);
         let named = inputs(claim).into_iter().zip(values);
         self.values(named.map(|(meta, &value)| (&*meta.name, value, meta.global.is_some())).collect());

@@ -9,9 +9,10 @@ use soundstep_engine::heap::{Kind, Tm, Tms};
 use soundstep_engine::rehearsal::{Rehearsed, Watched};
 use soundstep_engine::solve::{Solver, Trait, Traits};
 use soundstep_harness::Draw;
+use soundstep_harness::guard::still_working;
 use soundstep_notation::grammar::SortId;
 
-use super::cases::Maker;
+use super::cases::{Maker, start_afresh};
 use super::edits::{Part, parts};
 use super::learn::stream;
 use super::mix::takes_a_program;
@@ -89,6 +90,7 @@ impl<'a> Brood<'a> {
     pub fn breed(&mut self, mut seed: u64, work: u64) -> Option<Member> {
         self.end = self.solver.work + work;
         loop {
+            still_working();
             let bytes = stream(seed, BYTES);
             let input = &mut Unstructured::new(&bytes);
             let (parent, donor) = (self.pool.rare(input), self.pool.rare(input));
@@ -109,9 +111,8 @@ impl<'a> Brood<'a> {
         parent: Option<(Trait, Member)>,
         donor: Option<Member>,
     ) -> Option<Member> {
-        self.solver.reset();
-
-        let heap = &mut Maker::new(self.solver, self.plan, input).solver.heap;
+        start_afresh(self.solver);
+        let heap = &mut self.solver.heap;
         let mut line: Vec<Tms> =
             parent.iter().map(|it| it.1.iter().map(|it| heap.import(it)).collect()).collect();
         let spare = donor.iter().flat_map(|it| it.iter()).zip(&self.kinds).map(|(term, &kind)| {

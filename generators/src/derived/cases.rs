@@ -21,7 +21,13 @@ const LIVELY: usize = 12;
 const PROBED: usize = 8;
 const PROBES: usize = 48;
 /// The budget of one question. A case that needs more costs as much as many others.
-const CEILING: u64 = 3_000;
+pub(super) const CEILING: u64 = 3_000;
+
+/// Makes the solver forget all, and gives it a generator's budget.
+pub(super) fn start_afresh(solver: &mut Solver) {
+    solver.reset();
+    (solver.effort, solver.ceiling) = (CEILING, CEILING);
+}
 
 /// The makings of one attempt.
 pub(super) struct Maker<'a, 'u> {
@@ -34,7 +40,6 @@ pub(super) struct Maker<'a, 'u> {
 
 impl<'a, 'u> Maker<'a, 'u> {
     pub fn new(solver: &'a mut Solver, plan: &'a Plan, input: &'a mut Unstructured<'u>) -> Self {
-        (solver.effort, solver.ceiling) = (CEILING, CEILING);
         Self { solver, plan, input, used: Vec::new() }
     }
 
@@ -48,8 +53,7 @@ impl<'a, 'u> Maker<'a, 'u> {
         self.solver.heap.admit(Kind::of(written.program_sort), partial);
         let base = self.solver.enter(body, &[partial]).ok_or(PremiseId::NONE)?;
         let goals = self.solver.items(&body.guard, base);
-        self.solver.remembers =
-            (0..code.model.globals.len() as u32).all(|it| self.solver.heap.settle(Tm::unknown(it)).is_ok());
+        self.solver.remembers = self.solver.knows_globals();
         let declares = !self.solver.remembers;
         let mut deriver = Deriver::new(self.solver, self.plan, self.input, style);
         let made = deriver.complete(goals, partial).ok_or(deriver.blame);

@@ -109,8 +109,7 @@ impl Deriver<'_, '_> {
                         .sort(kind)
                         .is_some_and(|it| self.plan.main_sorts[it.index()]);
                 // The first length that is chosen is that of the declarations, which need each other.
-                let globals = (0..self.solver.code.model.globals.len() as u32)
-                    .filter_map(|it| self.solver.heap.first_unknown(Tm::unknown(it)));
+                let globals = self.solver.globals().filter_map(|it| self.solver.heap.first_unknown(it));
                 let first = level.depth == 0
                     && self.used.is_empty()
                     && globals.into_iter().any(|it| self.is_list(it));

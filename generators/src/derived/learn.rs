@@ -5,8 +5,9 @@
 use arbitrary::Unstructured;
 use soundstep_engine::heap::{Kind, Tm};
 use soundstep_engine::solve::Solver;
+use soundstep_harness::guard::still_working;
 
-use super::cases::Maker;
+use super::cases::{Maker, start_afresh};
 use super::plan::Plan;
 use super::style::Style;
 
@@ -67,10 +68,10 @@ pub(super) fn learn(solver: &mut Solver, plan: &mut Plan) -> u64 {
         made += CASES as u64;
         let mut cases = Vec::new();
         for case in 0..CASES {
+            still_working();
             let bytes = stream((round * CASES + case) as u64 + 1, 2048);
             let input = &mut Unstructured::new(&bytes);
-            solver.reset();
-
+            start_afresh(solver);
             let style = Style { size: SIZE as i32, learnt: true, ..Style::draw(input, SIZE) };
             let (unknown, mut maker) = (solver.heap.fresh(Kind::ANY), Maker::new(solver, plan, input));
             if let Ok(program) = maker.program(unknown, style) {

@@ -8,12 +8,11 @@ use soundstep_notation::model::{Claim, ClaimKind, Model};
 /// The shares of a hunt. Broods get one case in so many, and up to a third of the time or, `by_function`, most of it.
 pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy, u32)> {
     let model = defined.model();
-    let along = model.claims.iter().any(|it| it.at.is_some());
+    let along = checks_runs(model);
     // A claim that runs do not check has only its instances.
-    let share = |claim: &Claim| match (instances(defined, claim), along) {
-        (THEOREM, true) => 6,
-        (THEOREM, false) => 24,
-        (weight, _) => weight,
+    let share = |claim: &Claim| match (claim.kind, &claim.at) {
+        (ClaimKind::Theorem, None) => instances(defined, claim) * if along { 2 } else { 8 },
+        _ => instances(defined, claim),
     };
     let states = model.claims.iter().map(share).sum::<u32>().min(if along { 16 } else { 40 });
     let mut mix = match (runs(defined, model), by_function) {
@@ -30,7 +29,10 @@ pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy,
     mix
 }
 
-const THEOREM: u32 = 3;
+/// Whether some claim is checked along runs.
+fn checks_runs(model: &Model) -> bool {
+    model.claims.iter().any(|it| it.at.is_some())
+}
 
 /// Whether programs are among the cases.
 pub(super) fn runs(defined: &Defined, model: &Model) -> bool {
@@ -44,14 +46,13 @@ pub(super) fn instances(defined: &Defined, claim: &Claim) -> u32 {
         ClaimKind::Invariant => 0,
         _ if claim.at.is_some() => 1,
         ClaimKind::Lemma => 2,
-        ClaimKind::Theorem => THEOREM,
+        ClaimKind::Theorem => 3,
     }
 }
 
 /// The shares of the broods: of programs, and of each claim that runs do not check.
 pub(super) fn broods(defined: &Defined, model: &Model) -> Vec<(Option<usize>, u32)> {
-    let along = model.claims.iter().any(|it| it.at.is_some());
-    let programs = (None, u32::from(runs(defined, model)) * if along { 9 } else { 2 });
+    let programs = (None, u32::from(runs(defined, model)) * if checks_runs(model) { 9 } else { 2 });
     let claims = model
         .claims
         .iter()

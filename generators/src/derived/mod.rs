@@ -45,7 +45,7 @@ const PATIENCE: u64 = 50_000;
 /// About how many main rules the largest program applies, and the largest instance of a claim.
 const LARGEST: (usize, usize) = (44, 28);
 
-/// The most rules that a brood tries, which take under a second.
+/// The most rules that a brood tries, which take a second or a few.
 const LARGEST_BROOD: u64 = 1_500_000;
 
 const NOTHING: &str = "there is no machine, and no claim with instances";
@@ -64,16 +64,14 @@ struct Prepared {
 /// Cases for a definition.
 pub struct Derived {
     defined: Defined,
-    mix: Vec<(Strategy, u32)>,
+    mix: OnceLock<Vec<(Strategy, u32)>>,
     prepared: Mutex<Vec<&'static Prepared>>,
 }
 
 impl Derived {
     /// The generator for a definition.
     pub fn new(defined: Defined) -> Self {
-        let base = defined.definition.model(&[]).ok().and_then(|it| Code::compile(it).ok());
-        let mix = mix::strategies(&defined, base.is_some_and(|it| Plan::new(it).by_function));
-        Self { defined, mix, prepared: Mutex::default() }
+        Self { defined, mix: OnceLock::new(), prepared: Mutex::default() }
     }
 
     fn prepared(&self, code: &'static Code) -> &'static Prepared {
@@ -126,8 +124,7 @@ impl Derived {
                 if solver.work > end {
                     break;
                 }
-                solver.reset();
-
+                cases::start_afresh(solver);
                 match make(&mut Maker::new(solver, &prepared.plan, input)) {
                     Ok(terms) if terms.iter().any(|&it| solver.heap.size(it) > 5_000) => {}
                     Ok(terms) => {
@@ -241,7 +238,7 @@ impl Generator<Defined> for Derived {
     }
 
     fn mix(&self) -> &[(Strategy, u32)] {
-        &self.mix
+        self.mix.get_or_init(|| mix::strategies(&self.defined, Plan::new(self.defined.code()).by_function))
     }
 
     fn input_bytes(&self) -> usize {

@@ -8,7 +8,7 @@ use soundstep_engine::heap::{Head, Heap, Kind, Tm, Tms, deeper};
 use soundstep_engine::solve::Solver;
 use soundstep_notation::grammar::SortKind;
 
-use super::cases::Maker;
+use super::cases::{CEILING, Maker};
 use super::edits::{Part, child_kind, fits, parts, replace};
 use super::plan::Plan;
 use super::ranks::{Rank, kinds, ranks};
@@ -357,7 +357,7 @@ impl<'a> Candidates<'a> {
         let choices = &mut Unstructured::new(&bytes);
         let mut maker = Maker::new(solver, self.plan, choices);
         // A case that was read from a file may be far larger than any that is generated.
-        maker.solver.ceiling = u64::MAX;
+        (maker.solver.effort, maker.solver.ceiling) = (CEILING, u64::MAX);
         let new = match self.claim() {
             Some(claim) => {
                 let given: Vec<_> = new

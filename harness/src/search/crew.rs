@@ -73,6 +73,7 @@ impl Desk {
     }
 
     fn work(&self, cases: &Arc<Cases>, queue: &Queue, news: &Sender<News>, mut inherited: Option<Batch>) {
+        self.pulse.adopt();
         let (worker, mut size) = (Worker::new(cases, &self.pulse), 1);
         while let Some(batch) = inherited.take().or_else(|| queue.claim(size)) {
             self.swap(Some(batch.clone()));
@@ -181,6 +182,7 @@ impl Crew {
         });
         let (cases, news) = (self.cases.clone(), self.sender.clone());
         let work = move || {
+            pulse.adopt();
             let name = || format!("{} {group:?}", cases.name(case));
             let shrunk = if trail::fatal(name).is_some() {
                 Shrunk::Overflowed

@@ -19,8 +19,6 @@ const SIZE_IN_A_SEARCH: Limit = Limit::new(20_000, "nodes in a generated case");
 const COSTLY: u32 = 2;
 /// How many steps a run goes on after it has broken a claim, to see what else breaks. It may never end.
 const PAST: u64 = 200;
-/// How many words of terms and answers a run keeps before it drops all but its configuration.
-const LOAD: usize = 4 << 20;
 
 /// The claims of a definition, and `safety`.
 #[derive(Debug, Clone, Copy)]
@@ -212,7 +210,7 @@ impl Runner<'_, '_> {
             }
             self.take_step(rule)?;
             (before, configuration) = (Some(configuration), next);
-            if self.solver.heap.load() > LOAD {
+            if self.solver.is_crowded() {
                 limit.allow(self.solver.heap.size(configuration) as usize)?;
                 let kept = self.solver.keep_only([configuration, before.unwrap_or(configuration)]);
                 (configuration, before) = (kept[0], Some(kept[1]));

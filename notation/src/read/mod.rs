@@ -48,6 +48,8 @@ pub(crate) struct Checked {
     pub harmless: Vec<(String, String, Place)>,
     pub warnings: Vec<Mistake>,
     pub base: Arc<Model>,
+    /// The model with each variation alone.
+    pub singles: Vec<Arc<Model>>,
     /// How many productions there are without the variations.
     pub usual: usize,
     /// The files without their comments.
@@ -135,6 +137,7 @@ impl Checked {
             harmless,
             warnings,
             base,
+            singles: Vec::new(),
             usual,
             texts: Vec::new(),
             registry,
@@ -149,7 +152,8 @@ impl Checked {
                     let own = lints::mistakes(&model).into_iter().filter(|it| is_inside(it, variation));
                     checked.warnings.extend(own);
                     checked.variations.push(variation.clone());
-                    grammars.extend((!items.syntax.is_empty()).then_some(model.grammar));
+                    grammars.extend((!items.syntax.is_empty()).then(|| model.grammar.clone()));
+                    checked.singles.push(Arc::new(model));
                 }
                 Err(found) if variation.place.file == FileId(0) => {
                     mistakes.extend(found.into_iter().map(|it| blame(variation, it)))

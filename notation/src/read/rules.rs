@@ -19,7 +19,7 @@ pub(super) struct Reader<'a> {
     pub outline: &'a Outline<'a>,
 }
 
-/// The model of an outline. Rules and clauses that `known` has under the same signature are not read again.
+/// The model of an outline. Rules, clauses and claims that `known` has under the same signature are not read again.
 pub(crate) fn model(
     signature: &Signature,
     outline: &Outline,
@@ -63,7 +63,14 @@ pub(crate) fn model(
     }
     let configuration = model.machine.as_ref().map(|it| it.configuration_sort);
     for text in &outline.claims {
-        match reader.claim(text, configuration, &model) {
+        let old = known
+            .filter(|it| it.machine.as_ref().map(|it| it.configuration_sort) == configuration)
+            .and_then(|it| it.claims.iter().find(|it| it.place == text.whole.place))
+            .filter(|it| {
+                used_globals(&model, it)
+                    .eq(it.inputs.iter().filter_map(|input| it.metas[input.index()].global))
+            });
+        match old.map_or_else(|| reader.claim(text, configuration, &model), |it| Ok(it.clone())) {
             Ok(claim) => model.claims.push(claim),
             Err(mistake) => mistakes.push(mistake),
         }
@@ -194,10 +201,14 @@ fn used_globals(model: &Model, claim: &Claim) -> impl Iterator<Item = GlobalId> 
     let mut used = vec![false; model.globals.len()];
     let mut note =
         |metas: &[Meta]| metas.iter().filter_map(|it| it.global).for_each(|it| used[it.index()] = true);
-    note(&claim.metas);
     let (mut judged, mut called) = (vec![false; model.judgments.len()], vec![false; model.functions.len()]);
     let formulas = claim.premises.iter().chain(&claim.conclusions).map(|it| Visit::Formula(&it.formula));
     let mut pending: Vec<Visit> = formulas.chain(claim.at.iter().map(Visit::Expr)).collect();
+    for part in pending.iter().flat_map(|it| it.all()) {
+        if let Visit::Expr(Expr::Meta(meta)) = part {
+            note(std::slice::from_ref(&claim.metas[meta.index()]));
+        }
+    }
     while let Some(next) = pending.pop().filter(|_| !model.globals.is_empty()) {
         pending.extend(next.children());
         match next {

@@ -169,7 +169,10 @@ impl<'a> Builder<'a> {
         self.store(level, head, gives)
     }
 
-    fn store(&mut self, level: Level, mut head: Vec<Pat>, gives: Option<Pat>) -> BodyId {
+    fn store(&mut self, mut level: Level, mut head: Vec<Pat>, gives: Option<Pat>) -> BodyId {
+        for goals in [&mut level.guard, &mut level.goals] {
+            super::screen::list_redexes(&mut self.compiler.code, &level.kinds, goals);
+        }
         let heap = &self.compiler.code.constants;
         let filter = |pat: &Pat| match *pat {
             Pat::Node(head, _) => Some(Filter::Head(head)),
@@ -187,7 +190,7 @@ impl<'a> Builder<'a> {
         let code = &self.compiler.code;
         let first = if level.guard.is_empty() && gives.is_none() { &level.goals } else { &level.guard };
         let body = Body {
-            screen: super::screen::screen(&head, first, &code.ops, &code.constants),
+            screen: super::screen::screen(&head, first, code),
             cells: level.kinds.iter().map(|&kind| Cell::new(kind)).collect(),
             head: head.into(),
             filters: filters.into(),

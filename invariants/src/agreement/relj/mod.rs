@@ -23,8 +23,6 @@ use crate::relj::invariants::Start;
 const STEPS: u64 = 250;
 /// How many cells a configuration may have. Each step builds it anew.
 const CELLS: usize = 10_000;
-/// How many words of terms and answers are kept.
-const LOAD: usize = 4 << 20;
 
 /// The places of σ and λ in ⟨Γ, σ, ρ, λ, R⟩, and the names of all.
 const HEAP: usize = 1;
@@ -77,7 +75,7 @@ fn terms<'a>(forms: &'a Forms, solver: &'a mut Solver, tables: &'a Tables, fresh
 /// The keys of one store that the definition's step has added.
 fn new_keys(heap: &Heap, part: usize, before: Tm, after: Tm) -> Vec<Tm> {
     let (before, after) = (heap.kids(before)[part], heap.kids(after)[part]);
-    heap.kids(after).iter().step_by(2).copied().filter(|&key| heap.find(before, key).is_err()).collect()
+    heap.kids(after).iter().step_by(2).copied().filter(|&key| heap.find(before, key).is_none()).collect()
 }
 
 /// One run, in Rust and by the definition.
@@ -102,7 +100,7 @@ impl Both<'_, '_> {
             if number > most || self.config.made() > CELLS && self.config.size() > CELLS {
                 return Err(Difference::Unknown(TOO_LONG));
             }
-            if self.judge.solver.heap.load() > LOAD {
+            if self.judge.solver.is_crowded() {
                 self.judge.solver.keep_only([]);
                 self.built = None;
             }

@@ -1,11 +1,16 @@
 //! Keeps a panic or a hang in a calculus's code from ending a search.
 
+mod watch;
+
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Once, mpsc};
+use std::sync::{Arc, Once, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
+use self::watch::Thread;
+pub(crate) use self::watch::Watch;
+pub use self::watch::still_working;
 use crate::limits::STACK_BYTES;
 
 /// By default, a case that runs for longer has hung.
@@ -27,7 +32,7 @@ pub fn culprit(place: &str) -> &'static str {
         ["harness", "calculi", "invariants", "generators", "reports", "engine", "notation"];
     let (place, this) = (place.replace('\\', "/"), file!().replace('\\', "/"));
     // Our crates lie side by side: in a checkout under their folders' names, and in a registry under their own.
-    let in_checkout = this.strip_suffix("harness/src/guard.rs").and_then(|root| place.strip_prefix(root));
+    let in_checkout = this.strip_suffix("harness/src/guard/mod.rs").and_then(|root| place.strip_prefix(root));
     let ours = |name: &str| {
         in_checkout.is_some_and(|it| it.starts_with(&format!("{name}/src/")))
             || place.contains(&format!("/soundstep-{name}-"))
@@ -77,8 +82,20 @@ pub(crate) fn within<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Option<T> {
     let (sender, receiver) = mpsc::channel();
-    detach(move || drop(sender.send(catch(work)))).ok()?;
-    receiver.recv_timeout(patience).ok()?.ok()
+    let (pulse, mut watch) = (Arc::new(Pulse::default()), Watch::new());
+    let own = pulse.clone();
+    detach(move || {
+        own.adopt();
+        drop(sender.send(catch(work)));
+    })
+    .ok()?;
+    while watch.hung(&pulse, patience).is_none() {
+        match receiver.recv_timeout(Duration::from_millis(20)) {
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            ended => return ended.ok()?.ok(),
+        }
+    }
+    None
 }
 
 /// How a working thread shows that it is alive, and how it is told to stop.
@@ -87,11 +104,17 @@ pub(crate) fn within<T: Send + 'static>(
 pub struct Pulse {
     beat: AtomicU64,
     cancel: AtomicBool,
+    thread: OnceLock<Thread>,
 }
 
 impl Pulse {
     /// The beat of a thread that is waiting, and so cannot hang.
     pub(crate) const IDLE: u64 = u64::MAX;
+
+    /// Makes it the pulse of this thread.
+    pub(crate) fn adopt(&self) {
+        self.thread.get_or_init(Thread::current);
+    }
 
     /// Says which piece of work has just begun.
     pub(crate) fn beat(&self, piece: u64) {
@@ -137,31 +160,5 @@ impl Stopwatch {
             self.elapsed += gap;
         }
         self.elapsed
-    }
-}
-
-/// Times how long a [`Pulse`] has stood still.
-#[derive(Debug)]
-pub(crate) struct Watch {
-    beat: u64,
-    looked: Instant,
-    still: Duration,
-}
-
-impl Watch {
-    /// A longer gap between looks means that the whole process was paused, which is no hang.
-    const LONGEST_GAP: Duration = Duration::from_millis(250);
-
-    pub(crate) fn new() -> Self {
-        Self { beat: Pulse::IDLE, looked: Instant::now(), still: Duration::ZERO }
-    }
-
-    /// The piece of work that has gone on for longer than `patience`, if there is one.
-    pub(crate) fn hung(&mut self, pulse: &Pulse, patience: Duration) -> Option<u64> {
-        let (beat, now) = (pulse.beat.load(Relaxed), Instant::now());
-        let gap = now.duration_since(self.looked).min(Self::LONGEST_GAP);
-        let still = if beat == self.beat && beat != Pulse::IDLE { self.still + gap } else { Duration::ZERO };
-        *self = Self { beat, looked: now, still };
-        (still > patience).then_some(beat)
     }
 }
