@@ -133,7 +133,10 @@ fn news(hunt: &Hunt, mutant: Mutant, id: &str) -> String {
         0 => String::new(),
         cases => format!(", with {} undecided", crate::words::count(cases, "case")),
     };
-    format!("{news}{undecided}; if that is as it should be, {remedy} settles it")
+    let cases = crate::words::count(hunt.cases, "case");
+    format!(
+        "either {news}, or a hunt of {cases} was too short{undecided}; if it is the first, {remedy} settles it"
+    )
 }
 
 /// Why dropping the premise `id` may have changed nothing in this hunt.

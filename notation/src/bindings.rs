@@ -38,9 +38,11 @@ impl Definition {
             }
         }
         let end = text.trim_end().len();
-        let missing =
-            |meta: &Meta| SyntaxError::new(end, end, format!("there is no value for `{}`", meta.name));
-        values.into_iter().zip(metas).map(|(value, meta)| value.ok_or_else(|| missing(meta))).collect()
+        let missing: Vec<_> =
+            metas.iter().zip(&values).filter(|it| it.1.is_none()).map(|it| &*it.0.name).collect();
+        let error =
+            || SyntaxError::new(end, end, format!("there is no value for `{}`", missing.join("`, `")));
+        values.into_iter().collect::<Option<_>>().ok_or_else(error)
     }
 
     /// Prints values so that [`parse_bindings`](Self::parse_bindings) reads them back. Each line ends in `\n`.

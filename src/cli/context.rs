@@ -32,7 +32,7 @@ pub struct Common {
     /// Leave this erratum unrepaired; it may be given more than once
     #[arg(long, global = true, value_name = "ID")]
     erratum: Vec<String>,
-    /// Drop this premise, or plant this slip
+    /// Plant this mistake in the rules; the command `rules` lists them
     #[arg(long, global = true, value_name = "ID")]
     mutant: Option<String>,
     /// Test only this claim of a definition; a file with no header then lists values for its metavariables

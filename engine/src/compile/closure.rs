@@ -216,6 +216,7 @@ impl Compiler {
                 store: None,
                 by_production: Vec::new(),
                 selector: None,
+                frees_names: false,
             });
             let mut redirect = vec![(RelationId(id.0), beneath)];
             for (order, places) in found.orders {

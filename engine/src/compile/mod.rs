@@ -80,8 +80,9 @@ impl Compiler {
         for (at, store) in stores::places(&compiler.code).into_iter().enumerate() {
             let by_production = modes::by_production(&compiler.code, &compiler.code.relations[at]);
             let selector = screen::selector(&compiler.code, &compiler.code.relations[at].ways);
+            let frees_names = modes::frees_names(&compiler.code, &compiler.code.relations[at]);
             let relation = &mut compiler.code.relations[at];
-            relation.selector = selector;
+            (relation.selector, relation.frees_names) = (selector, frees_names);
             // With no outputs, its key would be that of the search.
             let outputs = model.judgments[relation.judgment.index()].slots.len() > relation.subject + 1;
             (relation.store, relation.by_production, relation.direct) =
@@ -193,6 +194,7 @@ impl Compiler {
             store: None,
             by_production: Vec::new(),
             selector: None,
+            frees_names: false,
         });
     }
 

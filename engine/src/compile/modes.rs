@@ -3,6 +3,8 @@
 //! Such a judgment is always asked with those places unknown, so that one remembered answer serves every
 //! question about the same inputs.
 
+use soundstep_notation::model::{Expr, Formula, Machine};
+
 use super::body::slots;
 use crate::code::{Body, Code, Filter, Goal, Op, Pat, Relation, Way};
 use crate::heap::Head;
@@ -106,4 +108,37 @@ pub(super) fn by_production(code: &Code, relation: &Relation) -> Vec<Option<Way>
     (0..code.model.grammar.productions.len())
         .map(|it| relation.ways.iter().copied().find(|way| takes(it, way)))
         .collect()
+}
+
+/// Adds the unknowns that a pattern has as the names of a binder, and those that it has anywhere else.
+fn binders(code: &Code, pat: &Pat, bound: &mut Vec<u32>, plain: &mut Vec<u32>) {
+    let Pat::Node(head, kids) = pat else { return slots(pat, plain) };
+    let bindings =
+        if let Head::Node(it) = head { &*code.constants.signature.forms[*it as usize].bindings } else { &[] };
+    for (at, kid) in kids.iter().enumerate() {
+        if bindings.iter().any(|it| it.names == at) {
+            slots(kid, bound);
+        } else if bindings.iter().all(|it| it.scope != at) {
+            binders(code, kid, bound, plain);
+        }
+    }
+}
+
+/// See [`Relation::frees_names`]. A machine's step may do so by way of any other judgment or function.
+pub(super) fn frees_names(code: &Code, relation: &Relation) -> bool {
+    let frees = |body: &Body| {
+        let (inputs, outputs) = body.head.split_at((relation.subject + 1).min(body.head.len()));
+        let (mut opened, mut given) = (Vec::new(), Vec::new());
+        inputs.iter().for_each(|it| binders(code, it, &mut opened, &mut Vec::new()));
+        outputs.iter().for_each(|it| binders(code, it, &mut Vec::new(), &mut given));
+        opened.iter().any(|it| given.contains(it))
+    };
+    let steps = |machine: &Machine| match &machine.step.formula {
+        Formula::Judgment(id, places) if *id == relation.judgment => {
+            places.iter().position(|it| *it == Expr::Meta(machine.step.from)) <= Some(relation.subject)
+        }
+        _ => false,
+    };
+    code.model.machine.as_ref().is_some_and(steps)
+        || relation.order.is_none() && relation.ways.iter().any(|it| frees(code.body(it.body)))
 }

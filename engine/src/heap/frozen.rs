@@ -20,15 +20,20 @@ impl Heap {
             self.unsure |= number > usize::from(u16::MAX);
             return self.make(Head::Slot(self.kind(term), number as u16), &[]);
         }
+        self.visit();
         let mut kids = self.parts(term);
         for kid in &mut kids {
             if kid.is_unknown() {
                 *kid = self.freeze_open(*kid, unknowns);
             } else if !kid.is_ground() {
-                *kid = deeper(|| self.freeze_open(*kid, unknowns));
+                *kid = deeper(|| self.freeze(*kid, unknowns));
             }
         }
-        self.make(self.head(term), &kids)
+        let frozen = self.make(self.head(term), &kids);
+        if !self.has(frozen, SLOT) {
+            self.has_become(term, frozen);
+        }
+        frozen
     }
 
     /// A frozen term made open again. `unknowns` holds the unknown for each place, and gains new ones.

@@ -100,16 +100,23 @@ const HOLE: u8 = 2;
 const SLOT: u8 = 4;
 
 #[derive(Debug, Clone, Copy)]
-struct Open {
+struct Shape {
     head: Head,
     start: u32,
     len: u32,
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Open {
+    shape: Shape,
+    /// The ground term that it has been seen to become, or itself.
+    settled: Tm,
+}
+
 /// A ground term, with what is known about it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Ground {
-    shape: Open,
+    shape: Shape,
     /// Its free names; see [`names`].
     names: u64,
     /// Its nodes, counted as a tree.
@@ -146,6 +153,7 @@ impl Cell {
 pub struct Mark {
     cells: u32,
     trail: u32,
+    settled: u32,
     open: u32,
     kids: u32,
     scope: Scope,
@@ -171,6 +179,9 @@ pub struct Heap {
     cells: Vec<Cell>,
     /// Each unknown that was changed, with the kind that it had.
     trail: Vec<(u32, Kind)>,
+    /// Each open term that was settled.
+    settled: Vec<Tm>,
+    visits: unknowns::Visits,
     bigs: Vec<BigInt>,
     texts: Vec<Arc<str>>,
     names: names::Names,
@@ -192,6 +203,8 @@ impl Heap {
             open_kids: Vec::new(),
             cells: Vec::new(),
             trail: Vec::new(),
+            settled: Vec::new(),
+            visits: unknowns::Visits::default(),
             bigs: Vec::new(),
             texts: Vec::new(),
             names: names::Names::new(signature.grammar.sorts.len()),
@@ -213,6 +226,8 @@ impl Heap {
         self.open_kids.clear();
         self.cells.clear();
         self.trail.clear();
+        self.settled.clear();
+        self.visits = unknowns::Visits::default();
         self.bigs.truncate(base.bigs.len());
         self.texts.truncate(base.texts.len());
         self.names.reset(&base.names);
@@ -225,8 +240,8 @@ impl Heap {
     }
 
     #[inline]
-    fn shape(&self, term: Tm) -> &Open {
-        if term.is_ground() { &self.ground[term.index()].shape } else { &self.open[term.index()] }
+    fn shape(&self, term: Tm) -> &Shape {
+        if term.is_ground() { &self.ground[term.index()].shape } else { &self.open[term.index()].shape }
     }
 
     #[inline]
@@ -243,7 +258,7 @@ impl Heap {
     /// The children of a term. It must not be an unknown.
     #[inline]
     pub fn kids(&self, term: Tm) -> &[Tm] {
-        let Open { start, len, .. } = *self.shape(term);
+        let Shape { start, len, .. } = *self.shape(term);
         let all = if term.is_ground() { &self.ground_kids } else { &self.open_kids };
         &all[start as usize..(start + len) as usize]
     }
@@ -290,16 +305,16 @@ impl Heap {
         self.has(term, BINDER)
     }
 
-    /// Follows unknowns that have been found.
-    #[inline]
+    /// Follows unknowns that have been found, and open terms that have been settled.
+    #[inline(always)]
     pub fn walk(&self, mut term: Tm) -> Tm {
         while term.is_unknown() {
             match self.cells[term.index()].value {
-                Tm::NONE => break,
+                Tm::NONE => return term,
                 value => term = value,
             }
         }
-        term
+        if term.is_ground() { term } else { self.open[term.index()].settled }
     }
 
     /// What an unknown may become.
@@ -335,9 +350,11 @@ impl Heap {
     /// The same, without looking for it among the ground terms.
     #[inline]
     pub fn make_open(&mut self, head: Head, kids: &[Tm]) -> Tm {
-        self.open.push(Open { head, start: self.open_kids.len() as u32, len: kids.len() as u32 });
+        let shape = Shape { head, start: self.open_kids.len() as u32, len: kids.len() as u32 };
+        let settled = Tm(OPEN | self.open.len() as u32);
+        self.open.push(Open { shape, settled });
         kids.iter().for_each(|&it| self.open_kids.push(it));
-        Tm(OPEN | (self.open.len() as u32 - 1))
+        settled
     }
 
     /// Which of these ground children has the hole of the whole.
@@ -379,6 +396,7 @@ impl Heap {
         Mark {
             cells: self.cells.len() as u32,
             trail: self.trail.len() as u32,
+            settled: self.settled.len() as u32,
             open: self.open.len() as u32,
             kids: self.open_kids.len() as u32,
             scope: self.scope,
@@ -391,6 +409,11 @@ impl Heap {
         while self.trail.len() > mark.trail as usize {
             if let Some((cell, kind)) = self.trail.pop() {
                 self.cells[cell as usize] = Cell::new(kind);
+            }
+        }
+        while self.settled.len() > mark.settled as usize {
+            if let Some(term) = self.settled.pop() {
+                self.open[term.index()].settled = term;
             }
         }
         self.cells.truncate(mark.cells as usize);

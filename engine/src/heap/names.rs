@@ -131,6 +131,7 @@ impl Heap {
         } else if term.is_unknown() {
             0
         } else {
+            self.visit();
             deeper(|| self.kids(term).iter().fold(0, |bits, &kid| bits | self.name_bits(kid)))
         }
     }

@@ -6,7 +6,7 @@
 use hashbrown::HashTable;
 
 use super::signature::Start;
-use super::{BINDER, Ground, HOLE, Head, Heap, Open, SLOT, Tm, names};
+use super::{BINDER, Ground, HOLE, Head, Heap, SLOT, Shape, Tm, names};
 
 /// The ground terms that no child lists, each with its hash.
 #[derive(Debug, Clone, Default)]
@@ -74,7 +74,7 @@ impl Heap {
 
     #[inline(always)]
     fn is(&self, term: Tm, head: Head, kids: &[Tm]) -> bool {
-        let Open { head: own, start, len } = self.ground[term.index()].shape;
+        let Shape { head: own, start, len } = self.ground[term.index()].shape;
         own == head
             && len as usize == kids.len()
             && self.ground_kids[start as usize..].iter().zip(kids).all(|(a, b)| a == b)
@@ -89,7 +89,7 @@ impl Heap {
 
     #[inline]
     fn describe(&mut self, head: Head, kids: &[Tm]) -> Ground {
-        let shape = Open { head, start: self.ground_kids.len() as u32, len: kids.len() as u32 };
+        let shape = Shape { head, start: self.ground_kids.len() as u32, len: kids.len() as u32 };
         let start = Start::of(self.heads_of(head));
         let mut node = Ground {
             shape,

@@ -125,6 +125,7 @@ impl Heap {
         if other.is_ground() && !(self.has_binder(a) && self.has_binder(b)) {
             return false;
         }
+        self.visit();
         self.head(a) == self.head(b)
             && self.kids(a).len() == self.kids(b).len()
             && (!self.bindings(a).is_empty()
@@ -152,6 +153,7 @@ impl Heap {
         if a == b || a.is_unknown() || b.is_unknown() || a.is_ground() && b.is_ground() {
             return a == b;
         }
+        self.visit();
         self.head(a) == self.head(b)
             && self.kids(a).len() == self.kids(b).len()
             && deeper(|| self.kids(a).iter().zip(self.kids(b)).all(|(&a, &b)| self.identical(a, b)))

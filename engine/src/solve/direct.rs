@@ -215,7 +215,7 @@ impl Solver {
             let done = match self.attempt(item, &mut made) {
                 Step::Done => Ok(()),
                 Step::Fail => Err(Halt::Fails),
-                Step::Search(Priority::Ready) => self.sole_solution(item, &mut made),
+                Step::Search(Priority::Ready | Priority::Outlined) => self.sole_solution(item, &mut made),
                 Step::Search(Priority::InTurn) => Err(Halt::Search),
                 Step::Wait | Step::Search(_) => {
                     waiting.push(item);

@@ -50,8 +50,7 @@ impl Solver {
         if !self.spend() {
             return Flow::Stop;
         }
-        self.fuel -=
-            (waiting.len() as u64 * (8 + waiting.len() as u64) / 16).min(self.fuel.saturating_sub(1));
+        self.charge(waiting.len() as u64 * (8 + waiting.len() as u64) / 16);
         let mut seen = Tms::new();
         visible.iter().for_each(|&it| self.heap.unknowns(it, &mut seen));
         let mut lower = |solver: &mut Self| {
@@ -66,7 +65,7 @@ impl Solver {
         let mut rest: Vec<(Item, Tms)> = waiting.iter().map(|&it| (it, self.unknowns_of(it.goal))).collect();
         let unknowns = rest.iter().map(|it| it.1.len() as u64).sum::<u64>();
         self.work += unknowns;
-        self.fuel -= (unknowns * unknowns / 32).min(self.fuel.saturating_sub(1));
+        self.charge(unknowns * unknowns / 32);
         let kept = connected(&mut rest, seen);
         let (doubts, mut undecided) = (self.doubts, false);
         while let Some((first, unknowns)) = rest.first().cloned() {

@@ -138,7 +138,9 @@ impl Solver {
     /// Makes a frame for the body, and matches its head. After a failure, back up to a mark.
     #[inline]
     pub fn enter(&mut self, body: &Body, args: &[Tm]) -> Option<u32> {
-        self.work += 1;
+        let walks = self.heap.take_cost();
+        self.work += 1 + walks;
+        self.charge(walks);
         let base = self.heap.frame(&body.cells);
         let fits = body.head.iter().zip(args).all(|(pat, &arg)| self.fits(pat, base, arg));
         if !fits {

@@ -109,6 +109,8 @@ pub struct Doubt {
 pub enum Priority {
     /// Its inputs are known.
     Ready,
+    /// So are their outlines. The goals that need no search go first, as they may fill those in.
+    Outlined,
     /// It has a few solutions, which can be listed.
     Listed,
     /// Some of its inputs are unknown.
@@ -317,6 +319,12 @@ impl Solver {
             self.note(Reason::Budget);
         }
         true
+    }
+
+    /// Takes a cost from the budget. It leaves the last unit, whose use records the doubt.
+    #[inline]
+    fn charge(&mut self, cost: u64) {
+        self.fuel -= cost.min(self.fuel.saturating_sub(1));
     }
 
     /// Records that part of the search is left out.

@@ -93,10 +93,13 @@ impl Solver {
         // Some other goal may be about to finish the subject.
         let whole = relation.order.is_some()
             || args.get(relation.subject).is_none_or(|&it| self.heap.first_unknown(it).is_none());
-        Step::Search(if whole && (0..relation.subject).all(known) {
+        let inputs = &args[..relation.subject.min(args.len())];
+        Step::Search(if !whole || !(0..relation.subject).all(known) {
+            Priority::Partial
+        } else if relation.order.is_some() || inputs.iter().all(|&it| self.heap.first_unknown(it).is_none()) {
             Priority::Ready
         } else {
-            Priority::Partial
+            Priority::Outlined
         })
     }
 
@@ -219,7 +222,7 @@ impl Solver {
                 let mut elements = self.heap.parts(front);
                 elements.extend(self.heap.parts(back));
                 // A search that lists ever longer lists must run out of budget before it runs out of memory.
-                self.fuel -= (elements.len() as u64 / 16).min(self.fuel.saturating_sub(1));
+                self.charge(elements.len() as u64 / 16);
                 let joined = self.heap.make(Head::List, &elements);
                 self.heap.unify(joined, whole).into()
             }

@@ -89,8 +89,7 @@ impl Solver {
                             return Flow::More;
                         }
                         // A long link costs more than a rule does.
-                        solver.fuel -=
-                            u64::from(solver.heap.size(state) / 4).min(solver.fuel.saturating_sub(1));
+                        solver.charge(u64::from(solver.heap.size(state) / 4));
                         links.push(Link { state, from: Some((at, rule)) });
                         if !solver.heap.unify(next, high) {
                             return Flow::More;

@@ -185,13 +185,8 @@ impl Solver {
         let frozen = self.heap.freeze(item.goal, &mut unknowns);
         let mut scope = self.heap.scope_of(item.goal, frozen);
         let mut key = frozen;
-        if self
-            .code
-            .machine
-            .as_ref()
-            .is_some_and(|it| it.judgment == Some(self.code.relation(relation).judgment))
-        {
-            // A step may take a name out of its binder. It must keep the spelling that it would if no result were given.
+        if self.code.relation(relation).frees_names {
+            // The name must keep the spelling that it would if no result were given.
             let inputs = self.heap.kids(frozen).iter().take(self.code.relation(relation).subject + 1);
             scope.names = inputs.fold(0, |bits, &it| bits | self.heap.name_bits(it));
         }
@@ -241,8 +236,8 @@ impl Solver {
                 } else {
                     0
                 };
-                (solver.fuel, solver.work) =
-                    (solver.fuel - cost.min(solver.fuel.saturating_sub(1)), solver.work + cost);
+                solver.charge(cost);
+                solver.work += cost;
                 let visit = solver.path[depth];
                 let sure =
                     solver.choices == choices && solver.doubts == doubts && !visit.looped && !visit.dependent;

@@ -117,6 +117,41 @@ impl<'a, 'u> Maker<'a, 'u> {
         None
     }
 
+    /// A new instance. If `work` allows, more are rehearsed with the same globals, and one that breaks the claim is taken.
+    pub fn telling_instance(&mut self, claim: usize, largest: usize, work: u64) -> Result<Tms, PremiseId> {
+        // One step is all that an instance tests, so half are little more than a redex.
+        let style = |input: &mut Unstructured<'_>| {
+            let largest = if input.chance(50) { largest } else { 9 };
+            Style::draw(input, largest)
+        };
+        let (own, began) = (style(self.input), self.solver.work);
+        let first = self.instance(claim, &[], own)?;
+        // The declarations cost most, so they are always worth a few instances.
+        let end = (began + work).max(if self.solver.globals().any(|it| self.solver.heap.walk(it) != it) {
+            2 * self.solver.work - began
+        } else {
+            0
+        });
+        let (seed, mut tried) = (self.input.arbitrary::<u64>().unwrap_or_default(), vec![first.clone()]);
+        for round in (0..PROBES as u64).take_while(|_| work > 0) {
+            if self.solver.work >= end {
+                break;
+            }
+            let (bytes, mark) = (stream(seed.wrapping_add(round), 1024), self.solver.heap.mark());
+            let input = &mut Unstructured::new(&bytes);
+            let style = style(input);
+            let rival = Maker::new(self.solver, self.plan, input).instance(claim, &[], style);
+            self.solver.heap.undo(&mark);
+            if let Some(rival) = rival.ok().filter(|it| !tried.contains(it)) {
+                if self.solver.rehearse_instance(claim, &rival) == Rehearsed::Broken {
+                    return Ok(rival);
+                }
+                tried.push(rival);
+            }
+        }
+        Ok(first)
+    }
+
     /// Values for a claim's inputs of which its premises hold. Those in `given` stay, as far as they are known.
     pub fn instance(&mut self, claim: usize, given: &[Option<Tm>], style: Style) -> Result<Tms, PremiseId> {
         let code = self.solver.code;

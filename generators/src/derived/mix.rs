@@ -69,3 +69,10 @@ pub(super) fn takes_a_program(model: &Model, claim: usize) -> bool {
         && input.depth == 0
         && input.class == Class { sort: machine.program_sort, subset: None }
 }
+
+/// The work that one case of `states` may take, so that instances get about a fifth of the time of programs that each
+/// take `cost`.
+pub(super) fn work_for_instances(mix: &[(Strategy, u32)], cost: u64) -> u64 {
+    let share = |strategy| mix.iter().find(|it| it.0 == strategy).map_or(0, |it| u64::from(it.1));
+    cost * (share(Strategy::Typed) + share(Strategy::NearMiss)) / (4 * share(Strategy::States).max(1))
+}

@@ -54,6 +54,8 @@ struct Prepared {
     code: &'static Code,
     plan: Plan,
     reasons: Vec<&'static str>,
+    /// How many rules it takes to make and run a program.
+    cost: u64,
     /// How many rules a brood may try.
     brood: u64,
     /// Programs that between them show most of what the rules can do.
@@ -90,6 +92,7 @@ impl Derived {
                 code,
                 plan,
                 reasons,
+                cost,
                 brood,
                 stock,
                 enumeration: Mutex::default(),
@@ -102,12 +105,8 @@ impl Derived {
         let claims = prepared.code.model.claims.iter().enumerate();
         let options: Vec<_> = claims.map(|it| (it, mix::instances(&self.defined, it.1))).collect();
         let (at, claim) = input.weighted(&options).ok_or(Discard::because(NOTHING))?;
-        self.derive(prepared, input, Some(claim), |maker| {
-            // One step is all that an instance tests, so half are little more than a redex.
-            let largest = if maker.input.chance(50) { LARGEST.1 } else { 9 };
-            let style = Style::draw(maker.input, largest);
-            maker.instance(at, &[], style)
-        })
+        let work = mix::work_for_instances(self.mix(), prepared.cost);
+        self.derive(prepared, input, Some(claim), |maker| maker.telling_instance(at, LARGEST.1, work))
     }
 
     fn derive(

@@ -168,6 +168,7 @@ impl Verdict {
             Kind::Reservations | Kind::Clean => 0,
         };
         let headline = match (kind, done) {
+            (Kind::Counterexample, _) if tested(results) == 0 => count(found as u64, "counterexample"),
             (Kind::Counterexample, _) => {
                 format!("{} in {}", count(found as u64, "counterexample"), count(tested(results), "case"))
             }

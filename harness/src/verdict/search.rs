@@ -147,13 +147,17 @@ impl<'a> Group<'a> {
         }
         for it in all.iter().filter(|it| !it.left_out.is_empty()) {
             let left_out = it.left_out.values().fold(0, |sum: u64, &it| sum.saturating_add(it));
-            let (checks, id) = (left_out.saturating_add(it.checks), &it.id);
-            let reasons = it.left_out.keys().map(String::as_str).collect::<Vec<_>>().join("; ");
+            // A sampled check was made all the same.
+            let unmade = left_out - it.left_out.get(LeftOut::SAMPLED).map_or(0, |&it| it.min(left_out));
+            let (checks, id) = (unmade.saturating_add(it.checks).max(left_out), &it.id);
+            let reason = |(reason, &times): (&String, &u64)| match it.left_out.len() {
+                1 => reason.clone(),
+                _ => format!("{reason} ({})", grouped(times)),
+            };
+            let reasons = it.left_out.iter().map(reason).collect::<Vec<_>>().join("; ");
             let brief = format!("{} of the checks of {id} were left out", percent(left_out, checks));
             let text =
                 format!("{} of {} of {id} left out: {reasons}.", grouped(left_out), count(checks, "check"));
-            // A sampled check was made all the same.
-            let unmade = left_out - it.left_out.get(LeftOut::SAMPLED).map_or(0, |&it| it.min(left_out));
             remarks.add(if unmade > it.checks { Reservation } else { Note }, Properties, brief, text);
         }
     }

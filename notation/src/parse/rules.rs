@@ -261,6 +261,22 @@ impl Notation {
                 "`{before}` is no context or map; a context is declared as in `E : e ::= □ | E e`"
             ));
         }
+        let is_map = |word: &str| {
+            self.grammar
+                .metavariable(word)
+                .is_some_and(|it| matches!(self.grammar.sort(it.1.sort).kind, SortKind::Map { .. }))
+        };
+        for (at, five) in words.windows(5).enumerate().filter(|it| (it.0..it.0 + 5).contains(&passed)) {
+            match *five {
+                [map, ",", key, ":", _] if is_map(map) && at + 2 <= passed => {
+                    return Some(format!("`{map}` is a map, which is extended as `{map}[{key} ↦ ...]`"));
+                }
+                [key, ":", value, "∈", map] if is_map(map) => {
+                    return Some(format!("`{map}` is a map, so write `{map}({key}) = {value}`"));
+                }
+                _ => {}
+            }
+        }
         let mut depth = 0;
         let open = words[..passed].iter().rposition(|&word| {
             depth += i32::from(word == ")") - i32::from(word == "(");

@@ -198,7 +198,10 @@ fn slot(production: &Production, text: Span) -> Result<usize, Mistake> {
             Err(if names.is_empty() {
                 mistake
             } else {
-                mistake.help(format!("its parts are `{}`", names.join("`, `")))
+                mistake.help(format!(
+                    "its parts are `{}`; a `|` ends a production, unless it is written `\"|\"`",
+                    names.join("`, `")
+                ))
             })
         }
     }
