@@ -2,7 +2,7 @@
 
 use crate::claims::Tested;
 use crate::heap::Tm;
-use crate::machine::Lack;
+use crate::machine::{Ending, Lack};
 use crate::solve::Solver;
 
 /// The most steps that are taken, and the largest configuration that takes one.
@@ -18,6 +18,8 @@ pub enum Rehearsed {
     Refused,
     /// Nothing was seen to break.
     Passed,
+    /// The same, and the run ended in a value, at this configuration.
+    Value(Tm),
     /// It breaks a claim, or gets stuck.
     Broken,
 }
@@ -36,6 +38,11 @@ pub enum Watched {
 impl Solver {
     /// Checks a program, and runs it by the first of each choice of steps.
     pub fn rehearse(&mut self, program: Tm, watched: Watched) -> Rehearsed {
+        self.rehearse_steps(program, watched, LONGEST.0)
+    }
+
+    /// The same, for at most so many steps.
+    pub fn rehearse_steps(&mut self, program: Tm, watched: Watched, steps: usize) -> Rehearsed {
         let (code, mark) = (self.code, self.heap.mark());
         let began = self.work;
         let Some(machine) = &code.machine else { return Rehearsed::Refused };
@@ -47,15 +54,18 @@ impl Solver {
             code.model.claims[*at].at.is_some() && [Watched::All, Watched::Only(*at)].contains(&watched)
         };
         let (mut result, mut passed) = (Rehearsed::Passed, Vec::new());
-        'run: while passed.len() < LONGEST.0
+        'run: while passed.len() < steps
             && self.heap.size(configuration) < LONGEST.1
             && self.work - began < MOST_WORK
             && !passed.contains(&configuration)
         {
             passed.push(configuration);
             // The step comes first, as a claim would leave it remembered, and so without its traits.
-            let ended = self.ending(machine, configuration) != Err(Lack::Fails);
-            let steps = (!ended).then(|| self.steps(machine, configuration));
+            let ending = self.ending(machine, configuration);
+            if let Ok(Ending::Value(_)) = ending {
+                result = Rehearsed::Value(configuration);
+            }
+            let steps = (ending == Err(Lack::Fails)).then(|| self.steps(machine, configuration));
             for claim in (0..code.claims.len()).filter(wanted) {
                 let traits = self.traits.take();
                 let tested = self.claim_at(claim, configuration);

@@ -21,7 +21,7 @@ use num_bigint::BigInt;
 use smallvec::SmallVec;
 
 pub use names::{NameId, Scope};
-pub use signature::{Heads, Kind, MOST_SORTS, Signature};
+pub use signature::{Form, Heads, Kind, MOST_SORTS, Signature};
 pub use stack::deeper;
 
 /// A term in a [`Heap`].

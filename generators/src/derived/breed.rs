@@ -137,7 +137,7 @@ impl<'a> Brood<'a> {
             let child = child.filter(|it| self.size(it) < LARGEST && tried.insert(it.clone()));
             match child.map(|it| (self.rehearse(&it, input), it)) {
                 Some((Rehearsed::Broken, child)) => return Some(export(self.solver, &child)),
-                Some((Rehearsed::Passed, child)) => {
+                Some((Rehearsed::Passed | Rehearsed::Value(_), child)) => {
                     let (size, seen) = (self.size(&child), &self.traits.seen);
                     let new = self.pool.offer(seen, size, || export(self.solver, &child));
                     gain = if new { 4 } else { 1 };

@@ -4,7 +4,7 @@ use arbitrary::Unstructured;
 use soundstep_engine::code::{BodyId, Code, PremiseId};
 use soundstep_engine::defined::leak;
 use soundstep_engine::heap::{Head, Kind, Tm, Tms};
-use soundstep_engine::rehearsal::{Rehearsed, Watched};
+use soundstep_engine::rehearsal::Rehearsed;
 use soundstep_engine::solve::Solver;
 use soundstep_harness::Draw;
 
@@ -17,9 +17,8 @@ use super::style::Style;
 const RIVALS: usize = 6;
 const LIVELY: usize = 12;
 
-/// How many sets of declarations in a hundred are tried with so many tiny programs.
-const PROBED: usize = 8;
-const PROBES: usize = 48;
+/// The most instances that one case tries.
+const BATCH: u64 = 48;
 /// The budget of one question. A case that needs more costs as much as many others.
 pub(super) const CEILING: u64 = 3_000;
 
@@ -72,12 +71,6 @@ impl<'a, 'u> Maker<'a, 'u> {
         let rivals = if style.learnt && (declares || self.plan.sluggish) { RIVALS } else { 0 };
         let (enough, end) = (if declares { LIVELY } else { LIVELY / 2 }, self.solver.work + 8 * CEILING);
         let first = self.program(unknown, style)?;
-        if declares
-            && self.input.chance(PROBED)
-            && let Some(broken) = self.probe(end)
-        {
-            return Ok(broken);
-        }
         let mut best = (first, if rivals > 0 { merit(self.solver, first) } else { 0 });
         for _ in 0..rivals {
             if best.1 >= enough || self.solver.work > end {
@@ -92,29 +85,6 @@ impl<'a, 'u> Maker<'a, 'u> {
             self.solver.heap.undo(&mark);
         }
         Ok(best.0)
-    }
-
-    /// Rehearses many tiny programs with the declarations that are in place, and gives one that breaks something.
-    fn probe(&mut self, end: u64) -> Option<Tm> {
-        let bytes = stream(self.input.arbitrary().unwrap_or_default(), 128 * PROBES);
-        let (input, mut tried) = (&mut Unstructured::new(&bytes), Vec::new());
-        for _ in 0..PROBES {
-            let (mark, size) = (self.solver.heap.mark(), input.between(3, 8) as i32);
-            let style = Style { size, learnt: false, definitions: 0, ..Style::draw(input, 8) };
-            let unknown = self.solver.heap.fresh(Kind::ANY);
-            let program = Maker::new(self.solver, self.plan, input).program(unknown, style);
-            self.solver.heap.undo(&mark);
-            if let Some(program) = program.ok().filter(|it| !tried.contains(it)) {
-                if self.solver.rehearse(program, Watched::All) == Rehearsed::Broken {
-                    return Some(program);
-                }
-                tried.push(program);
-            }
-            if self.solver.work > end {
-                break;
-            }
-        }
-        None
     }
 
     /// A new instance. If `work` allows, more are rehearsed with the same globals, and one that breaks the claim is taken.
@@ -133,7 +103,7 @@ impl<'a, 'u> Maker<'a, 'u> {
             0
         });
         let (seed, mut tried) = (self.input.arbitrary::<u64>().unwrap_or_default(), vec![first.clone()]);
-        for round in (0..PROBES as u64).take_while(|_| work > 0) {
+        for round in (0..BATCH).take_while(|_| work > 0) {
             if self.solver.work >= end {
                 break;
             }

@@ -21,12 +21,23 @@ pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy,
         (false, _) => Vec::new(),
     };
     mix.extend((states > 0 || mix.is_empty()).then_some((Strategy::States, states.max(1))));
-    let (total, period) = (mix.iter().map(|it| it.1).sum(), if by_function { 200 } else { 1_500 });
+    let (total, period) = (mix.iter().map(|it| it.1).sum::<u32>(), if by_function { 200 } else { 1_500 });
     mix.iter_mut().for_each(|it| it.1 *= period);
-    mix.push((Strategy::Breed, total));
+    mix.push((Strategy::Breed, total * if declares(defined) { REWORKS as u32 + 1 } else { 1 }));
     // Its turns are taken one at a time, so a larger share would keep many cores waiting.
     mix.extend(runs(defined, model).then_some((Strategy::Enumerate, total * period / 100)));
     mix
+}
+
+/// How many cases of `breed` rework declarations, for each that is a brood.
+pub(super) const REWORKS: usize = 31;
+
+/// Each may take the work of so many of the warm-up's programs, which comes to about a third of a hunt.
+pub(super) const REWORK: u64 = 100;
+
+/// Whether programs are among the cases, and have declarations.
+pub(super) fn declares(defined: &Defined) -> bool {
+    runs(defined, defined.model()) && !defined.model().globals.is_empty()
 }
 
 /// Whether some claim is checked along runs.

@@ -3,7 +3,10 @@
 mod breed;
 mod cases;
 mod choices;
+mod compose;
+mod declarations;
 mod derive;
+mod echo;
 mod edits;
 mod enumerate;
 mod expand;
@@ -163,6 +166,13 @@ impl Derived {
         Ok(Case::new(claim.map(|it| &claims[it]), member.to_vec(), code))
     }
 
+    fn reworked(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
+        let work = (mix::REWORK * prepared.cost).clamp(10_000, 120_000);
+        self.derive(prepared, input, None, |maker| {
+            maker.reworked(work).map(|it| Tms::from_slice(&[it])).ok_or(PremiseId::NONE)
+        })
+    }
+
     /// A program that is a few accepted changes away from one of a first brood's.
     fn grown(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
         let stock = prepared.stock.get_or_init(|| {
@@ -222,6 +232,9 @@ impl Generator<Defined> for Derived {
                 self.grown(prepared, input)
             }
             Strategy::NearMiss => self.near_miss(prepared, input, oracle),
+            Strategy::Breed if mix::declares(&self.defined) && input.below(mix::REWORKS + 1) > 0 => {
+                self.reworked(prepared, input)
+            }
             Strategy::Breed => self.bred(prepared, input),
             Strategy::States => self.instance(prepared, input),
             _ => self.program(prepared, input),

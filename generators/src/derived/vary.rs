@@ -192,7 +192,7 @@ impl Maker<'_, '_> {
     }
 
     /// The productions that may stand where this kind may.
-    fn productions(&self, kind: Kind) -> impl Iterator<Item = u32> + use<> {
+    pub fn productions(&self, kind: Kind) -> impl Iterator<Item = u32> + use<> {
         let signature = self.solver.heap.signature;
         let heads = if kind.depth == 0 { signature.heads(kind) } else { 0 };
         let listed = signature.grammar.sorts.iter().flat_map(|it| match &it.kind {

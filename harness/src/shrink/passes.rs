@@ -9,7 +9,7 @@ use crate::rules::RuleSet;
 use crate::run::Choices;
 use crate::subject::Program;
 use crate::trial::{Conditions, Failure, Lab};
-use crate::{Rules, Strategy, Subject};
+use crate::{Rules, Subject};
 
 /// Inputs tried where the generator has a shrinker of its own, which does far more with a try.
 const FEW_INPUTS: u64 = 200;
@@ -142,8 +142,8 @@ impl Shrinker<'_> {
         let Some(Origin { seed: Seed::Input(strategy, mut input), oracle, .. }) = fresh else {
             return;
         };
-        // Any change to its input would start another brood, at great cost and to no end.
-        if strategy == Strategy::Breed {
+        // A derived generator tries many programs for one case, so other input would cost much, and to no end.
+        if self.subject.info().provenance.is_some() {
             return;
         }
         let Ok(rules) = oracle.resolve(self.subject.catalogue()).map(|it| self.subject.rules(&it).quiet())

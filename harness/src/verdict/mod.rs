@@ -173,6 +173,14 @@ impl Verdict {
                 format!("{} in {}", count(found as u64, "counterexample"), count(tested(results), "case"))
             }
             (_, None) => "Nothing was tested".to_owned(),
+            // A table of mutants counts its survivors already.
+            (Kind::Failure, Some(done))
+                if done.ends_with(" survived")
+                    && !gist(&remarks).contains(';')
+                    && gist(&remarks).ends_with(" survived") =>
+            {
+                done
+            }
             (Kind::Failure | Kind::Trouble, Some(done)) => {
                 format!("{done}, but something else is wrong: {}", gist(&remarks))
             }
