@@ -67,20 +67,26 @@ def redex(script: Command, workload: str) -> Job:
     return job
 
 
+def less(long: Job, short: Job) -> Job:
+    """The steps and the time that one job takes beyond another's."""
+
+    def job() -> Timing:
+        little, more = short(), long()
+        steps = more.result["steps"] - little.result["steps"]
+        return replace(more, seconds=more.seconds - little.seconds, result={"steps": steps})
+
+    return job
+
+
 def marginal(binary: Path, scratch: Path, name: str, setting: Callable[[str], str]) -> Job:
     """The steps of one loop in some setting, less the time and the steps that the setting takes by itself."""
     jobs = []
-    for doublings in (1, 11):
+    for doublings in (12, 1):
         loop = f"(λtwice:(Int -> Int) -> Int -> Int. {'twice (' * doublings}λn:Int. n + 1{')' * doublings} 0)"
         file = scratch / f"{name}-{doublings}.refs"
         file.write_text(setting(f"{loop} (λf:Int -> Int. λn:Int. f (f n))"), encoding="utf-8")
         jobs.append(run(binary, file, "--calculus", REFS))
-
-    def job() -> Timing:
-        short, long = (it() for it in jobs)
-        return replace(long, seconds=long.seconds - short.seconds, result={"steps": long.result["steps"] - short.result["steps"]})
-
-    return job
+    return less(*jobs)
 
 
 def beside_cells(count: int) -> Callable[[str], str]:
@@ -91,6 +97,11 @@ def beside_cells(count: int) -> Callable[[str], str]:
 def inside_sums(count: int) -> Callable[[str], str]:
     """A setting in which so many additions wait around the redex."""
     return lambda loop: loop + "".join(f" + {it}" for it in range(count))
+
+
+def beside_sums(count: int) -> Callable[[str], str]:
+    """A setting in which a term of so many additions waits beside the redex."""
+    return lambda loop: f"{loop} + ({' + '.join(map(str, range(count)))})"
 
 
 def mean_size(binary: Path, calculus: str | Path) -> float:
@@ -113,9 +124,9 @@ class Rounds:
         """The job's highest peak of memory."""
         return f"{max(timings[name].megabytes for timings in self.each):.0f} MB"
 
-    def ratio(self, over: str, under: str, key: str = "steps", scale: float = 1) -> str:
+    def ratio(self, over: str, under: str, key: str = "steps") -> str:
         """One job's speed over another's in the same round: the median, and then the range."""
-        ratios = [scale * timings[over].rate(key) / timings[under].rate(key) for timings in self.each]
+        ratios = [timings[over].rate(key) / timings[under].rate(key) for timings in self.each]
         form = ",.0f" if min(ratios) > 100 else ".2f"
         return f"{statistics.median(ratios):{form}} ({min(ratios):{form}} to {max(ratios):{form}})"
 
@@ -126,11 +137,11 @@ def report_definitions(it: Rounds, sizes: tuple[float, float]) -> None:
         ["steps a second of `stlc.calculus` on `twice-15`, over Redex's on `twice-8`", "1,000",
          it.ratio("twice-15", "redex stlc")],
         ["steps a second of the RelJ definition on `dense-4`, over Redex's", "1,000", it.ratio("dense-4", "redex")],
+        ["the same, less the time to load the definition", "1,000", it.ratio("dense-4 loaded", "redex")],
         [f"cases a second of `stlc.calculus` (mean size {sizes[0]:.0f}), over the Rust example's ({sizes[1]:.0f})",
          "at least 0.25", it.ratio("derived", "by hand", "cases")],
-        ["the same, in atoms and parentheses a second", "at least 0.25",
-         it.ratio("derived", "by hand", "cases", sizes[0] / sizes[1])],
         ["cost of a step of `refs.calculus` beside 256 cells, over 16", "at most 2", it.ratio("16 cells", "256 cells")],
+        ["cost of that step beside a term of 3,000 sums, over 300", "at most 2", it.ratio("300 beside", "3000 beside")],
         ["cost of that step inside 300 sums, over 30", "at most 2", it.ratio("30 sums", "300 sums")],
     ])
 
@@ -165,7 +176,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=4, help="length of each hunt (default: 4)")
     parser.add_argument("--only", choices=["definitions", "built-in"], help="measure one of the two (default: both)")
     parser.add_argument("--binary", type=Path, help="a build to measure (default: a new one)")
-    parser.add_argument("--example", type=Path, help="a build of examples/stlc to compare with (default: a new one)")
+    parser.add_argument("--example", type=Path, help="a build of examples/stlc with STLC_DEEP set (default: a new one)")
     options = parser.parse_args()
     if options.rounds < 1 or options.seconds < 1:
         parser.error("--rounds and --seconds must be at least 1")
@@ -174,7 +185,7 @@ def main() -> None:
         jobs = {"redex": redex(racket(scratch, "relj.rkt"), "dense-4.sexp")}
         binary = options.binary or build(scratch, "soundstep", [])
         if options.only != "built-in":
-            example = options.example or build(scratch, "stlc", ["--example", "stlc"])
+            example = options.example or build(scratch, "stlc", ["--example", "stlc"], STLC_DEEP="1")
             jobs |= {
                 "redex stlc": redex(racket(scratch, "stlc-steps.rkt"), "twice-8.stlc"),
                 "twice-15": run(binary, WORKLOADS / "twice-15.stlc", "--calculus", STLC),
@@ -184,8 +195,11 @@ def main() -> None:
             }
             jobs |= {f"{it} cells": marginal(binary, scratch, f"cells-{it}", beside_cells(it)) for it in (16, 256)}
             jobs |= {f"{it} sums": marginal(binary, scratch, f"sums-{it}", inside_sums(it)) for it in (30, 300)}
+            jobs |= {f"{it} beside": marginal(binary, scratch, f"beside-{it}", beside_sums(it)) for it in (300, 3000)}
+            (scratch / "empty").write_text("{} main { ε return 0; }", encoding="utf-8")
+            jobs["dense-4 loaded"] = less(jobs["dense-4"], run(binary, scratch / "empty", "--calculus", RELJ))
         if options.only != "definitions":
-            imbl = build(scratch, "imbl", ["--no-default-features", "--features", "relj,imbl"])
+            imbl = build(scratch, "imbl", ["--no-default-features", "--features", "relj,imbl,mimalloc"])
             jobs |= {it: run(binary, WORKLOADS / f"{it}.relj") for it in ["dense-64", "dense-256", "deep-10000", "deep-100000"]}
             jobs |= {f"imbl {it}": run(imbl, WORKLOADS / f"{it}.relj") for it in ["dense-256", "deep-100000"]}
             jobs |= {it: hunt(binary, it, seconds) for it in CALCULI}

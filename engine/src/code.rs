@@ -8,7 +8,7 @@ use std::sync::Arc;
 use soundstep_notation::grammar::{SortId, SubsetId};
 use soundstep_notation::model::{Combination, Comparison, JudgmentId, Model, Operator};
 
-use crate::heap::{Cell, Head, Heads, Heap, Kind, Tm};
+use crate::heap::{Cell, Head, Heads, Heap, Kind, Tm, feature};
 
 /// Indexes [`Code::bodies`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -162,12 +162,6 @@ pub struct Redex {
     pub features: u64,
 }
 
-/// A bit for a term's own production, at 0, or for that of a child, from 1.
-#[inline]
-pub fn feature(at: usize, head: Head) -> u64 {
-    if let Head::Node(production) = head { 1 << ((production as usize + 23 * at) % 64) } else { 0 }
-}
-
 /// The rules of a relation, by the production at the place that tells most of them apart.
 #[derive(Debug, Clone)]
 pub struct Selector {
@@ -294,12 +288,27 @@ pub enum Shape {
     Plug(SubsetId, Box<Shape>),
 }
 
+impl Shape {
+    /// The [features](feature) that each term of this shape has.
+    pub fn features(&self, constants: &Heap) -> u64 {
+        let own = |at: usize, shape: &Self| match *shape {
+            Self::Node(head, ..) => feature(at, head),
+            Self::Const(term) => feature(at, constants.head(term)),
+            _ => 0,
+        };
+        let kids = if let Self::Node(_, kids, _) = self { &kids[..] } else { &[] };
+        (1..).zip(kids).fold(own(0, self), |all, (at, kid)| all | own(at, kid))
+    }
+}
+
 /// A subset or context.
 #[derive(Debug, Clone, Default)]
 pub struct Subset {
     /// Its alternatives, for ground terms.
     pub shapes: Vec<Shape>,
-    /// The same, for open terms.
+    /// The [features](feature) that each of those asks for.
+    pub features: Vec<u64>,
+    /// The same alternatives, for open terms.
     pub bodies: Vec<BodyId>,
     /// If it is a context, what the rules look for in its hole.
     pub redexes: Vec<Redex>,

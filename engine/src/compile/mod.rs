@@ -106,7 +106,10 @@ impl Compiler {
             (0..3).for_each(|depth| _ = self.op(Op::Is(SubsetId(at as u32), depth)));
 
             for alternative in &subset.alternatives {
-                self.code.subsets[at].shapes.extend(shapes::shape(&mut self.code.constants, alternative));
+                if let Some(shape) = shapes::shape(&mut self.code.constants, alternative) {
+                    self.code.subsets[at].features.push(shape.features(&self.code.constants));
+                    self.code.subsets[at].shapes.push(shape);
+                }
                 let mut builder = Builder::new(self, &alternative.metas);
                 let head = builder.exprs([&alternative.pattern]);
                 let body = builder.finish(head, None);

@@ -2,9 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::code::{
-    Code, Filter, Goal, Op, Pat, Path, PremiseId, Redex, Screen, Selector, Shape, Split, Way, feature,
-};
+use crate::code::{Code, Filter, Goal, Op, Pat, Path, PremiseId, Redex, Screen, Selector, Shape, Split, Way};
 use crate::heap::{Head, Heap, Kind};
 
 /// Visits each part of a pattern, with the way to it.
@@ -57,12 +55,8 @@ pub(super) fn list_redexes(code: &mut Code, kinds: &[Kind], goals: &mut [Goal]) 
     for at in 0..goals.len() {
         let Op::Plug(Some(context)) = code.ops[goals[at].op as usize] else { continue };
         let (filling, op) = (&goals[at].args[1], code.ops.len() as u32);
-        let (shape, mut features) = (outline(code, kinds, goals, filling), 0);
-        visit(filling, &mut Path::new(), &mut |part, path| match (&path[..], start(part, &code.constants)) {
-            ([], Some(head)) => features |= feature(0, head),
-            (&[child], Some(head)) => features |= feature(usize::from(child) + 1, head),
-            _ => {}
-        });
+        let shape = outline(code, kinds, goals, filling);
+        let features = shape.features(&code.constants);
         code.subsets[context.0 as usize].redexes.push(Redex { op, shape, features });
         code.ops.push(Op::Plug(Some(context)));
         goals[at].op = op;

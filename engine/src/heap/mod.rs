@@ -21,6 +21,7 @@ use num_bigint::BigInt;
 use smallvec::SmallVec;
 
 pub use names::{NameId, Scope};
+pub use sharing::feature;
 pub use signature::{Form, Heads, Kind, MOST_SORTS, Signature};
 pub use stack::deeper;
 
@@ -119,6 +120,8 @@ pub(crate) struct Ground {
     shape: Shape,
     /// Its free names; see [`names`].
     names: u64,
+    /// Its [features](feature).
+    pub features: u64,
     /// Its nodes, counted as a tree.
     size: u32,
     /// One more than its highest address.

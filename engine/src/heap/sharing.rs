@@ -47,6 +47,12 @@ fn hash(head: Head, kids: &[Tm]) -> u32 {
     (kids.iter().fold(mix(tag << 32, &Tm(payload)), mix).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
+/// A bit for a term's own production, at 0, or for that of a child, from 1.
+#[inline]
+pub fn feature(at: usize, head: Head) -> u64 {
+    if let Head::Node(production) = head { 1 << ((production as usize + 23 * at) % 64) } else { 0 }
+}
+
 impl Heap {
     /// The ground term with this head and these ground children.
     pub(super) fn share(&mut self, head: Head, kids: &[Tm]) -> Tm {
@@ -90,10 +96,14 @@ impl Heap {
     #[inline]
     fn describe(&mut self, head: Head, kids: &[Tm]) -> Ground {
         let shape = Shape { head, start: self.ground_kids.len() as u32, len: kids.len() as u32 };
-        let start = Start::of(self.heads_of(head));
+        let start = match head {
+            Head::Node(production) => self.signature.forms[production as usize].start,
+            _ => Start::of(self.heads_of(head)),
+        };
         let mut node = Ground {
             shape,
             names: 0,
+            features: feature(0, head),
             size: 1,
             addresses: 0,
             flags: 0,
@@ -103,8 +113,9 @@ impl Heap {
             member: 0,
             entry: 0,
         };
-        for kid in kids {
+        for (at, kid) in kids.iter().enumerate() {
             let kid = &self.ground[kid.index()];
+            node.features |= feature(at + 1, kid.shape.head);
             node.names |= kid.names;
             node.size = node.size.saturating_add(kid.size);
             node.addresses = node.addresses.max(kid.addresses);

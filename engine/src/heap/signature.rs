@@ -64,6 +64,7 @@ impl Kind {
 pub struct Form {
     /// The bit of its sort.
     pub head: Heads,
+    pub(super) start: Start,
     /// What each child is.
     pub slots: Box<[Kind]>,
     /// What it binds.
@@ -116,6 +117,7 @@ impl Signature {
         }
         let forms = grammar.productions.iter().map(|production| Form {
             head: 1 << production.sort.0,
+            start: Start::of(1 << production.sort.0),
             slots: production
                 .slots
                 .iter()

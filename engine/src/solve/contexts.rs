@@ -7,7 +7,7 @@ use soundstep_notation::grammar::SubsetId;
 
 use super::Solver;
 use super::ways::Ways;
-use crate::code::{Op, Shape, Split, feature};
+use crate::code::{Op, Shape, Split};
 use crate::heap::{Head, Tm, deeper};
 
 /// A part of some term, and the way to it.
@@ -42,10 +42,16 @@ impl Solver {
     fn test_subset(&mut self, subset: SubsetId, bit: u32, term: Tm) -> bool {
         // A subset that comes back to the same term adds nothing by that.
         self.heap.facts(term).tested |= bit;
-        let shapes = &self.code.subsets[subset.0 as usize].shapes;
-        let member = deeper(|| shapes.iter().any(|shape| self.has_shape(shape, term)));
+        let member = deeper(|| self.likely_shapes(subset, term).any(|shape| self.has_shape(shape, term)));
         self.heap.facts(term).member |= if member { bit } else { 0 };
         member
+    }
+
+    /// The alternatives of a subset, less most of those that the term does not start like.
+    #[inline(always)]
+    fn likely_shapes(&mut self, subset: SubsetId, term: Tm) -> impl Iterator<Item = &'static Shape> + use<> {
+        let (subset, has) = (&self.code.subsets[subset.0 as usize], self.heap.facts(term).features);
+        subset.shapes.iter().zip(&subset.features).filter(move |it| it.1 & !has == 0).map(|it| it.0)
     }
 
     #[inline(always)]
@@ -138,10 +144,7 @@ impl Solver {
         let first = self.redexes.len();
         for &place in &self.find_holes(context, whole) {
             let term = self.places[place as usize].term;
-            let parts = (1..).zip(self.heap.kids(term));
-            let features = parts.fold(feature(0, self.heap.head(term)), |all, (at, &it)| {
-                all | feature(at, self.heap.head(it))
-            });
+            let features = self.heap.facts(term).features;
             for redex in &self.code.subsets[context.0 as usize].redexes {
                 if redex.features & !features == 0 && self.has_shape(&redex.shape, term) {
                     self.redexes.push((redex.op, place));
@@ -161,31 +164,46 @@ impl Solver {
     }
 
     fn descend_context(&mut self, context: SubsetId, place: u32, inside: &Inside, found: &mut Found) {
+        let term = self.places[place as usize].term;
         // Each waiting pattern needs a node of its own, which ends a context that starts with itself.
-        if inside.len() <= self.heap.size(self.places[place as usize].term) as usize {
-            let head = self.heap.head(self.places[place as usize].term);
-            for shape in &self.code.subsets[context.0 as usize].shapes {
-                if !matches!(shape, Shape::Node(own, ..) if *own != head) {
-                    self.descend(shape, place, inside, found);
-                }
+        if inside.len() <= self.heap.size(term) as usize {
+            for shape in self.likely_shapes(context, term) {
+                self.descend(shape, place, term, inside, found);
             }
         }
     }
 
-    fn descend(&mut self, shape: &'static Shape, place: u32, inside: &Inside, found: &mut Found) {
-        let term = self.places[place as usize].term;
+    /// The usual shapes need no call of their own.
+    #[inline(always)]
+    fn descend(&mut self, shape: &'static Shape, place: u32, term: Tm, inside: &Inside, found: &mut Found) {
         match shape {
-            Shape::Hole => match inside.split_last() {
-                Some((next, rest)) => self.descend(next, place, rest, found),
-                None => found.push(place),
-            },
-            Shape::Class(_, Some(context)) => deeper(|| self.descend_context(*context, place, inside, found)),
+            Shape::Hole if inside.is_empty() => found.push(place),
             Shape::Node(head, kids, Some(hole)) if self.heap.head(term) == *head => {
                 let beside = |at: usize| at == *hole || self.has_shape(&kids[at], self.heap.kids(term)[at]);
                 if (0..kids.len()).all(beside) {
-                    let child = self.child(place, *hole);
-                    self.descend(&kids[*hole], child, inside, found);
+                    let child = self.child(place, term, *hole);
+                    match kids[*hole] {
+                        Shape::Class(_, Some(context)) => {
+                            deeper(|| self.descend_context(context, child, inside, found))
+                        }
+                        ref inner => self.descend_further(inner, child, inside, found),
+                    }
                 }
+            }
+            _ => self.descend_further(shape, place, inside, found),
+        }
+    }
+
+    fn descend_further(&mut self, shape: &'static Shape, place: u32, inside: &Inside, found: &mut Found) {
+        let term = self.places[place as usize].term;
+        match shape {
+            Shape::Hole => match inside.split_last() {
+                Some((next, rest)) => self.descend_further(next, place, rest, found),
+                None => found.push(place),
+            },
+            Shape::Class(_, Some(context)) => deeper(|| self.descend_context(*context, place, inside, found)),
+            Shape::Node(head, _, Some(_)) if self.heap.head(term) == *head => {
+                self.descend(shape, place, term, inside, found)
             }
             Shape::List(shapes, Some(hole)) => {
                 let elements = self.heap.parts(term);
@@ -193,8 +211,8 @@ impl Solver {
                     if self.have_shapes(&shapes[..*hole], &elements[..at])
                         && self.have_shapes(&shapes[hole + 1..], &elements[at + 1..])
                     {
-                        let child = self.child(place, at);
-                        self.descend(&shapes[*hole].0, child, inside, found);
+                        let child = self.child(place, term, at);
+                        self.descend_further(&shapes[*hole].0, child, inside, found);
                     }
                 }
             }
@@ -206,8 +224,9 @@ impl Solver {
         }
     }
 
-    fn child(&mut self, place: u32, child: usize) -> u32 {
-        let term = self.heap.kids(self.places[place as usize].term)[child];
+    #[inline(always)]
+    fn child(&mut self, place: u32, term: Tm, child: usize) -> u32 {
+        let term = self.heap.kids(term)[child];
         self.places.push(Place { term, parent: Some((place, child as u32)) });
         self.places.len() as u32 - 1
     }

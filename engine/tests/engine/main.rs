@@ -3,6 +3,7 @@
 mod cases;
 mod runs;
 mod shuffle;
+mod terms;
 
 use std::path::{Path, PathBuf};
 

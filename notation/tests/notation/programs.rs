@@ -156,6 +156,7 @@ fn bindings_come_in_any_order_and_each_only_once() {
     assert_eq!(definition.print_bindings(&metas, &values), "e = [a b, c]\nE = □ a\nx = []\n");
     for (text, message) in [
         ("e = []\nE = □", "there is no value for `x`"),
+        ("e = []", "there is no value for `E`, `x`"),
         ("y = a", "the claim takes no value for `y`"),
         ("x = []\nx = []", "`x` has a value already"),
         ("x = a", "`a` cannot stand here"),

@@ -125,3 +125,30 @@ fn a_sample_is_seeded_and_its_programs_run_as_it_says() {
         assert_eq!(ran.exits(0).json()["steps"], case["steps"]);
     }
 }
+
+#[test]
+fn a_claim_about_the_store_alone_is_checked_again_whenever_that_changes() {
+    let scratch = Scratch::new();
+    for (name, claim) in [
+        ("ignores", "invariant small at μ ; e\n  μ(l) = n\n  ---\n  n < 5\n"),
+        ("walks", "invariant small at μ ; e\n  e = e'\n  ---\n  n < 5 for each l ↦ n ∈ μ\n"),
+    ] {
+        scratch.write(&format!("{name}.calculus"), format!("{}\n{claim}", example("refs")));
+        scratch.write("late.refs", "(λr:Ref Int. r := !r + 2 + 2) (ref 1)");
+        let ran =
+            scratch.sh(&format!("run late.refs --calculus {name}.calculus --format json")).exits(1).json();
+        assert_eq!((&ran["property"], &ran["steps"]), (&"small".into(), &6.into()), "{ran}");
+    }
+}
+
+#[test]
+fn the_notation_of_a_list_is_corrected_where_the_context_is_a_map() {
+    let scratch = Scratch::new();
+    for (edit, help) in [
+        (["Γ[x ↦ T1] ; Σ ⊢ e : T2\n  --", "Γ, x : T1 ; Σ ⊢ e : T2\n  --"], "`Γ[x ↦ ...]`"),
+        (["Γ(x) = T", "x : T ∈ Γ"], "`Γ(x) = T`"),
+    ] {
+        scratch.write("refs.calculus", edited(&example("refs"), edit));
+        scratch.sh("check refs.calculus").exits(2).says(help);
+    }
+}

@@ -47,7 +47,8 @@ fn the_commands_in_a_report_work_when_pasted() {
 fn a_survivor_is_news_until_it_is_declared_harmless() {
     let desk = desk(&["refs"]);
     let mutant = |id: &str| desk.sh(&format!("mutants refs --mutant {id} --cases-each 60 --seed 1 -j 1"));
-    mutant("T-Add.omitted").exits(1).says("no tested theorem").says("`harmless T-Add.omitted \"why\"`");
+    let survived = mutant("T-Add.omitted").exits(1).says("no tested theorem").says("60 cases was too short");
+    survived.says("`harmless T-Add.omitted \"why\"`").says("0 mutants killed, 1 survived.");
     desk.write("refs.calculus", example("refs") + "\nharmless T-Add.omitted \"Fewer programs\"\n");
     mutant("T-Add.omitted").exits(0).says("1 harmless");
     let idle =

@@ -65,3 +65,42 @@ fn a_guard_that_calls_its_own_function_ends_on_a_cycle_of_declarations() {
     let hunt = scratch.sh("hunt objects --strategy enumerate --cases 400 -j 1 --format json").exits(0).json();
     assert_eq!(hunt["outcomes"]["fault"], serde_json::Value::Null);
 }
+
+#[test]
+fn a_field_that_a_subclass_narrows_is_found_by_reworking_declarations() {
+    let scratch = Scratch::new();
+    let clause = "fields(D) ⊎ {f ↦ T...}  if class C extends D { T f;... method... } ∈ CT";
+    let lax = "Φ[f ↦ T...]  if class C extends D { T f;... method... } ∈ CT and Φ = fields(D) and (f ∉ Φ or T <: Φ(f) ...)";
+    scratch.write("objects.calculus", edited(&example("objects"), [clause, lax]));
+    let hunt = "hunt objects --strategy breed --cases 60 --seed 1 --stop-at-first --format json";
+    let found = scratch.sh(hunt).exits(1).json();
+    assert_eq!(found["findings"][0]["source"].as_str().unwrap().matches("class ").count(), 2, "{found}");
+}
+
+#[test]
+fn a_lemma_gets_more_instances_than_cases() {
+    let scratch = Scratch::new();
+    let rare = "\nlemma rare\n  Γ ; Σ ⊢ e1 := e2 : T\n  ---\n  not e2 = ref (ref e3)\n";
+    scratch.write("refs.calculus", example("refs") + rare);
+    let broken = |flags: &str| {
+        let flags = format!("--strategy states --cases 600 --seed 1 {flags} --format json");
+        scratch.sh(&format!("hunt refs {flags}")).json()["outcomes"]["violation"].as_u64().unwrap_or(0)
+    };
+    // With `--claim` each case is one instance, and all are of this lemma. Without, about two in five are.
+    assert!(5 * broken("--out mixed") > 3 * broken("--claim rare --out alone"));
+}
+
+#[test]
+fn the_manuals_big_steps_hunt_clean_even_with_a_loop() {
+    let page = std::fs::read_to_string(crate::support::repo("docs/styles.md")).unwrap().replace("\r\n", "\n");
+    let rules = page.split("```calculus\n").find(|it| it.starts_with("calculus big")).unwrap();
+    let scratch = Scratch::new();
+    scratch.write("big.calculus", rules.split_once("```").unwrap().0);
+    scratch.sh("hunt big --cases 300 --seed 1 --strict").exits(0);
+    let fix = "calculus fix\nextends \"big.calculus\"\nsyntax\n  e ::= ... | fix e  @prefix 4\n\n\
+        judgment Γ ⊢ e : T\n  Γ ⊢ e : T -> T\n  --- T-Fix\n  Γ ⊢ fix e : T\n\n\
+        judgment ρ ⊢ e ⇓ w\n  ρ ⊢ e (fix e) ⇓ w\n  --- B-Fix\n  ρ ⊢ fix e ⇓ w\n";
+    scratch.write("fix.calculus", fix);
+    let hunt = scratch.sh("hunt fix --cases 300 --seed 1 --out fix-out --format json").exits(0).json();
+    assert!(hunt["outcomes"]["value"].as_u64() > Some(100), "{hunt}");
+}
