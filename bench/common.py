@@ -59,10 +59,10 @@ def objects(command: Command, given: str = "") -> list[dict[str, Any]]:
     return [json.loads(line) for line in lines(command, given)]
 
 
-def build(scratch: Path, name: str, flags: Sequence[str], **variables: str) -> Path:
+def build(scratch: Path, name: str, flags: Sequence[str]) -> Path:
     """A build as it is released, copied so that the next one does not replace it."""
     command = ["cargo", "build", "--profile", "dist", "--locked", "--message-format", "json", *flags]
-    built = subprocess.run(command, cwd=ROOT, env=os.environ | variables, check=True, stdout=subprocess.PIPE, text=True)
+    built = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
     binaries = [json.loads(line).get("executable") for line in built.stdout.splitlines()]
     return Path(shutil.copy([path for path in binaries if path][-1], scratch / name))
 

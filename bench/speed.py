@@ -21,6 +21,8 @@ STLC = MODELS / "stlc.calculus"
 REFS = ROOT / "examples" / "definitions" / "refs.calculus"
 RELJ = ROOT / "definitions" / "relj-extras.calculus"
 
+DEPTHS = ("input.between(1, 4) as isize", "input.between(1, 8) as isize")
+
 Job = Callable[[], Timing]
 
 
@@ -104,6 +106,17 @@ def beside_sums(count: int) -> Callable[[str], str]:
     return lambda loop: f"{loop} + ({' + '.join(map(str, range(count)))})"
 
 
+def deeper_example(scratch: Path) -> Path:
+    """A build of examples/stlc whose terms are about as large as the definition's. Cargo finds it only under examples/."""
+    source, copy = (ROOT / "examples" / "stlc" / "main.rs").read_text(encoding="utf-8"), ROOT / "examples" / "deeper.rs"
+    assert source.count(DEPTHS[0]) == 1, "the example no longer draws its depth so"
+    copy.write_text(source.replace(*DEPTHS), encoding="utf-8")
+    try:
+        return build(scratch, "stlc", ["--example", "deeper"])
+    finally:
+        copy.unlink()
+
+
 def mean_size(binary: Path, calculus: str | Path) -> float:
     """The atoms and pairs of parentheses in a generated s-expression."""
     cases = objects([binary, "sample", calculus, "--seed", "1", "--count", "2000", "--format", "json"])
@@ -176,7 +189,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=4, help="length of each hunt (default: 4)")
     parser.add_argument("--only", choices=["definitions", "built-in"], help="measure one of the two (default: both)")
     parser.add_argument("--binary", type=Path, help="a build to measure (default: a new one)")
-    parser.add_argument("--example", type=Path, help="a build of examples/stlc with STLC_DEEP set (default: a new one)")
+    parser.add_argument("--example", type=Path, help="a build of examples/stlc to compare with (default: a new one)")
     options = parser.parse_args()
     if options.rounds < 1 or options.seconds < 1:
         parser.error("--rounds and --seconds must be at least 1")
@@ -185,7 +198,7 @@ def main() -> None:
         jobs = {"redex": redex(racket(scratch, "relj.rkt"), "dense-4.sexp")}
         binary = options.binary or build(scratch, "soundstep", [])
         if options.only != "built-in":
-            example = options.example or build(scratch, "stlc", ["--example", "stlc"], STLC_DEEP="1")
+            example = options.example or deeper_example(scratch)
             jobs |= {
                 "redex stlc": redex(racket(scratch, "stlc-steps.rkt"), "twice-8.stlc"),
                 "twice-15": run(binary, WORKLOADS / "twice-15.stlc", "--calculus", STLC),

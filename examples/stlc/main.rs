@@ -363,9 +363,6 @@ fn smaller(term: &Term) -> Vec<Term> {
     terms
 }
 
-/// `bench/speed.py` asks for deeper terms, to match those of the same calculus as a definition.
-const DEPTH: usize = if option_env!("STLC_DEEP").is_some() { 8 } else { 4 };
-
 struct Terms;
 
 impl Generator<Stlc> for Terms {
@@ -379,7 +376,7 @@ impl Generator<Stlc> for Terms {
         input: &mut Unstructured<'_>,
         _: &Oracle<'_, Term>,
     ) -> Result<Term, Discard> {
-        let (wanted, depth) = (any_type(input, 0), input.between(1, DEPTH) as isize);
+        let (wanted, depth) = (any_type(input, 0), input.between(1, 4) as isize);
         let countdown = if how == Strategy::NearMiss { input.between(2, 5) as isize } else { 0 };
         Ok(Builder { input, env: Vec::new(), countdown }.term(&wanted, depth))
     }

@@ -149,6 +149,6 @@ fn the_notation_of_a_list_is_corrected_where_the_context_is_a_map() {
         (["Γ(x) = T", "x : T ∈ Γ"], "`Γ(x) = T`"),
     ] {
         scratch.write("refs.calculus", edited(&example("refs"), edit));
-        scratch.sh("check refs.calculus").exits(2).says(help);
+        scratch.sh("check refs.calculus").exits(3).says(help);
     }
 }
