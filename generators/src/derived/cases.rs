@@ -9,7 +9,7 @@ use soundstep_engine::solve::Solver;
 use soundstep_harness::Draw;
 
 use super::derive::Deriver;
-use super::learn::{merit, stream};
+use super::learn::{COUNTED, merit_within, stream};
 use super::plan::Plan;
 use super::style::Style;
 
@@ -64,14 +64,18 @@ impl<'a, 'u> Maker<'a, 'u> {
         made
     }
 
-    /// A new program. Where declarations cost most, or most programs do nothing, it is the liveliest of several.
+    /// A new program. Where declarations cost most, it is the liveliest of several that share them.
     pub fn lively_program(&mut self, largest: usize) -> Result<Tm, PremiseId> {
         let (style, unknown) = (Style::draw(self.input, largest), self.solver.heap.fresh(Kind::ANY));
-        let declares = !self.solver.code.model.globals.is_empty();
-        let rivals = if style.learnt && (declares || self.plan.sluggish) { RIVALS } else { 0 };
-        let (enough, end) = (if declares { LIVELY } else { LIVELY / 2 }, self.solver.work + 8 * CEILING);
+        let (rivals, enough, steps) = match (self.solver.code.model.globals.is_empty(), self.plan.sluggish) {
+            (false, _) => (RIVALS, LIVELY, COUNTED),
+            // A rival costs more than a run does, so only a program that takes no step is worth replacing.
+            (true, true) => (1, 2, 1),
+            (true, false) => (0, 0, 0),
+        };
+        let (rivals, end) = (if style.learnt { rivals } else { 0 }, self.solver.work + 8 * CEILING);
         let first = self.program(unknown, style)?;
-        let mut best = (first, if rivals > 0 { merit(self.solver, first) } else { 0 });
+        let mut best = (first, if rivals > 0 { merit_within(self.solver, first, steps) } else { 0 });
         for _ in 0..rivals {
             if best.1 >= enough || self.solver.work > end {
                 break;
@@ -79,7 +83,7 @@ impl<'a, 'u> Maker<'a, 'u> {
             let (mark, style) = (self.solver.heap.mark(), Style::draw(self.input, largest));
             let unknown = self.solver.heap.fresh(Kind::ANY);
             if let Ok(rival) = self.program(unknown, Style { learnt: true, ..style }) {
-                let merit = merit(self.solver, rival);
+                let merit = merit_within(self.solver, rival, steps);
                 best = if merit > best.1 { (rival, merit) } else { best };
             }
             self.solver.heap.undo(&mark);

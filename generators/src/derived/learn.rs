@@ -13,8 +13,10 @@ use super::style::Style;
 
 const ROUNDS: usize = 3;
 const CASES: usize = 24;
-/// The size of the warm-up's programs, and the most steps that count.
+/// The size of the warm-up's programs.
 const SIZE: usize = 20;
+/// The most steps that count.
+pub(super) const COUNTED: usize = 20;
 /// How many rules may be tried before no more rounds are begun.
 const MOST_WORK: u64 = 400_000;
 /// The bias that changes nothing.
@@ -32,10 +34,15 @@ pub(super) fn stream(seed: u64, length: usize) -> Vec<u8> {
 
 /// How many steps a program takes, counting a step by a new rule twice.
 pub(super) fn merit(solver: &mut Solver, program: Tm) -> usize {
+    merit_within(solver, program, COUNTED)
+}
+
+/// The same, in at most so many steps.
+pub(super) fn merit_within(solver: &mut Solver, program: Tm, most: usize) -> usize {
     let Some(machine) = &solver.code.machine else { return 0 };
     let Ok(mut configuration) = solver.start(machine, program, false) else { return 0 };
     let mut rules = Vec::new();
-    while rules.len() < SIZE
+    while rules.len() < most
         && solver.heap.size(configuration) < 2_000
         && solver.ending(machine, configuration).is_err()
     {
@@ -54,7 +61,7 @@ pub(super) fn merit(solver: &mut Solver, program: Tm) -> usize {
     rules.sort_unstable();
     rules.dedup();
     // A loop takes many steps, but shows little after its first turn.
-    1 + (if steps == SIZE { SIZE / 3 } else { steps }) + rules.len()
+    1 + (if steps == COUNTED { COUNTED / 3 } else { steps }) + rules.len()
 }
 
 /// Sets the plan's bias for each rule. It gives the work that making and running a program takes.
