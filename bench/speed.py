@@ -21,7 +21,7 @@ STLC = MODELS / "stlc.calculus"
 REFS = ROOT / "examples" / "definitions" / "refs.calculus"
 RELJ = ROOT / "definitions" / "relj-extras.calculus"
 
-DEPTHS = ("input.between(1, 4) as isize", "input.between(1, 8) as isize")
+DEPTHS = ("input.between(1, 4) as isize", "input.between(1, 7) as isize")
 
 Job = Callable[[], Timing]
 

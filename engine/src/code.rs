@@ -243,7 +243,7 @@ pub struct Relation {
     pub direct: bool,
     /// For each production, the first way that may take it as the subject.
     pub by_production: Vec<Option<Way>>,
-    /// Whether a rule takes a name out of a binder among its inputs, and puts it in its results.
+    /// Whether a rule may take a name out of a binder among its inputs, and put it in its results.
     pub frees_names: bool,
     /// If it has many rules, which may fit.
     pub selector: Option<Selector>,

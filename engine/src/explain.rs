@@ -266,7 +266,9 @@ impl Solver {
         let Op::Call(id) = self.op(item.goal) else { return Vec::new() };
         let (relation, args) = (self.code.relation(*id), self.heap.parts(item.goal));
         let frozen = self.heap.freeze(item.goal, &mut Tms::new());
-        if relation.order.is_some() || above.contains(&frozen) || args.is_empty() {
+        // The rules that look in an ordered context are ours, and would mean nothing to a reader.
+        let hidden = self.code.model.judgments[relation.judgment.index()].hidden;
+        if hidden || relation.order.is_some() || above.contains(&frozen) || args.is_empty() {
             return Vec::new();
         }
         above.push(frozen);

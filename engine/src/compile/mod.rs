@@ -104,7 +104,6 @@ impl Compiler {
         self.code.subsets = vec![Subset::default(); model.grammar.subsets.len()];
         for (at, subset) in model.grammar.subsets.iter().enumerate() {
             (0..3).for_each(|depth| _ = self.op(Op::Is(SubsetId(at as u32), depth)));
-
             for alternative in &subset.alternatives {
                 if let Some(shape) = shapes::shape(&mut self.code.constants, alternative) {
                     self.code.subsets[at].features.push(shape.features(&self.code.constants));

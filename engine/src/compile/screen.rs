@@ -43,7 +43,6 @@ pub(super) fn screen(head: &[Pat], goals: &[Goal], code: &Code) -> Screen {
         else {
             return None;
         };
-
         let whole = slots.iter().find(|it| it.0 == *whole)?.1.clone();
         Some(Split { context, whole, op: goal.op })
     });

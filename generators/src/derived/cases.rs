@@ -17,7 +17,7 @@ use super::style::Style;
 const RIVALS: usize = 6;
 const LIVELY: usize = 12;
 
-/// The most instances that one case tries.
+/// The most further instances that one case tries.
 const BATCH: u64 = 48;
 /// The budget of one question. A case that needs more costs as much as many others.
 pub(super) const CEILING: u64 = 3_000;
@@ -100,15 +100,12 @@ impl<'a, 'u> Maker<'a, 'u> {
         };
         let (own, began) = (style(self.input), self.solver.work);
         let first = self.instance(claim, &[], own)?;
-        // The declarations cost most, so they are always worth a few instances.
-        let end = (began + work).max(if self.solver.globals().any(|it| self.solver.heap.walk(it) != it) {
-            2 * self.solver.work - began
-        } else {
-            0
-        });
+        // Declarations cost most, so they are always worth as much work again.
+        let declares = self.solver.globals().any(|it| !self.solver.heap.walk(it).is_unknown());
+        let end = began + work.max(if declares { 2 * (self.solver.work - began) } else { 0 });
         let (seed, mut tried) = (self.input.arbitrary::<u64>().unwrap_or_default(), vec![first.clone()]);
-        for round in (0..BATCH).take_while(|_| work > 0) {
-            if self.solver.work >= end {
+        for round in 0..BATCH {
+            if work == 0 || self.solver.work >= end {
                 break;
             }
             let (bytes, mark) = (stream(seed.wrapping_add(round), 1024), self.solver.heap.mark());

@@ -7,10 +7,10 @@ use smallvec::SmallVec;
 use soundstep_engine::heap::{Head, Kind, Tm, Tms};
 use soundstep_engine::rehearsal::{Rehearsed, Watched};
 use soundstep_harness::Draw;
-
 use soundstep_notation::grammar::SortKind;
 
 use super::cases::Maker;
+use super::declarations::Declared;
 use super::derive::Deriver;
 use super::edits::{Part, replace};
 use super::style::Style;
@@ -34,11 +34,11 @@ pub(super) struct Stock {
 }
 
 impl Maker<'_, '_> {
-    /// Rehearses the program with other code at one of its parts, and gives a program that breaks something.
-    pub fn probe(&mut self, parts: &[Part], at: Option<usize>, stock: &mut Stock) -> Option<Tm> {
-        let Some(at) = at else {
-            return Some(parts[0].term)
-                .filter(|&it| self.solver.rehearse(it, Watched::All) == Rehearsed::Broken);
+    /// Rehearses the program with other code to run, and gives a program that breaks something.
+    pub fn probe(&mut self, declared: &Declared, stock: &mut Stock, watched: Watched) -> Option<Tm> {
+        let parts = &declared.parts;
+        let Some(at) = declared.main else {
+            return Some(parts[0].term).filter(|&it| self.solver.rehearse(it, watched) == Rehearsed::Broken);
         };
         let mut tried = Vec::new();
         for _ in 0..TRIES {
@@ -53,7 +53,7 @@ impl Maker<'_, '_> {
             let Some(code) = code.filter(|it| !tried.contains(it)) else { continue };
             tried.push(code);
             let program = replace(&mut self.solver.heap, parts, at, code);
-            match self.solver.rehearse_steps(program, Watched::All, STEPS) {
+            match self.solver.rehearse_steps(program, watched, STEPS) {
                 Rehearsed::Broken => return Some(program),
                 Rehearsed::Value(last) if self.solver.heap.size(code) <= STOCKED.1 => {
                     self.keep(code, last, stock)

@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use arbitrary::Unstructured;
 use soundstep_engine::heap::{Form, Kind, Tm, Tms};
+use soundstep_engine::rehearsal::Watched;
 use soundstep_harness::Draw;
 
 use super::cases::Maker;
@@ -36,7 +37,7 @@ pub(super) struct Declared {
 
 impl Maker<'_, '_> {
     /// A program that broke something, or else the last that was tried in so much work.
-    pub fn reworked(&mut self, work: u64) -> Option<Tm> {
+    pub fn reworked(&mut self, work: u64, watched: Watched) -> Option<Tm> {
         let (end, seed) = (self.solver.work + work, self.input.arbitrary::<u64>().unwrap_or_default());
         let (mut last, mut declared, mut stock, mut round) = (None, None, Stock::default(), 0);
         while self.solver.work < end {
@@ -49,8 +50,9 @@ impl Maker<'_, '_> {
             let mut maker = Maker::new(self.solver, self.plan, input);
             if let Some(new) = maker.declare(declared.as_ref(), &mut stock) {
                 last = Some(new.parts[0].term);
+                maker.survey(&new, &mut stock);
                 if new.telling
-                    && let Some(broken) = maker.probe(&new.parts, new.main, &mut stock)
+                    && let Some(broken) = maker.probe(&new, &mut stock, watched)
                 {
                     return Some(broken);
                 }
@@ -101,7 +103,7 @@ impl Maker<'_, '_> {
         self.solver.start(self.solver.code.machine.as_ref()?, program, true).ok()?;
         let globals: Tms = self.solver.globals().filter_map(|it| self.solver.heap.settle(it).ok()).collect();
         let parts = parts(&self.solver.heap, program, kinds(self.solver.code, None)[0]);
-        let (main, telling) = (self.main_code(&parts, &globals), telling && echo.is_some());
+        let main = self.main_code(&parts, &globals);
         old.is_none_or(|it| it.globals != globals).then_some(Declared { main, parts, globals, telling })
     }
 

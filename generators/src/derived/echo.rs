@@ -1,6 +1,6 @@
 //! Changes to declarations, of which the rules are left to make the rest.
 
-use soundstep_engine::heap::{Head, Heap, Tm, Tms};
+use soundstep_engine::heap::{Head, Tm, Tms};
 use soundstep_harness::Draw;
 
 use super::cases::Maker;
@@ -29,7 +29,7 @@ pub(super) struct Blanks {
 
 /// Where things stand among the parts of the globals, outside their code.
 #[derive(Default)]
-struct Layout {
+pub(super) struct Layout {
     lists: Vec<usize>,
     /// The elements of those, such as classes, fields and methods.
     members: Vec<usize>,
@@ -44,15 +44,7 @@ fn children(parts: &[Part], at: usize) -> impl Iterator<Item = usize> {
 impl Maker<'_, '_> {
     /// The program with one member copied, redone or removed. It gives `stock` the names that now matter.
     pub fn echo(&mut self, old: &Declared, stock: &mut Stock, blanks: &mut Blanks) -> Option<Tm> {
-        let (mut parts, mut layout) = (old.parts.clone(), Layout::default());
-        let mut at = 0;
-        while let Some(part) = parts.get(at) {
-            let global = old.globals.contains(&part.term);
-            if global {
-                self.lay_out(&parts, at, true, &mut layout);
-            }
-            at = if global { part.end } else { at + 1 };
-        }
+        let (mut parts, layout) = (old.parts.clone(), self.survey(old, stock));
         // The least code is the likeliest to stay well typed.
         let least = stock.code.iter().map(|it| it.0).min_by_key(|&it| self.solver.heap.size(it));
         if let Some((main, least)) = old.main.zip(least) {
@@ -61,14 +53,6 @@ impl Maker<'_, '_> {
         let at = *self.input.pick(&layout.members)?;
         let (own, child) = parts[at].parent?;
         let heap = &self.solver.heap;
-        stock.names = layout
-            .leaves
-            .iter()
-            .map(|&it| parts[it].term)
-            .filter(|&it| heap.atom_sort(it).is_some())
-            .collect();
-        stock.names.sort_unstable();
-        stock.names.dedup();
         let its = children(&parts, at).map(|it| parts[it].term).filter(|&it| heap.atom_sort(it).is_some());
         stock.focus = its.collect();
         let roomy = |&list: &usize| {
@@ -92,6 +76,23 @@ impl Maker<'_, '_> {
         elements.insert(self.input.below(elements.len() + 1), copy);
         let elements = self.solver.heap.make(Head::List, &elements);
         Some(replace(&mut self.solver.heap, &parts, list, elements))
+    }
+
+    /// The layout of the declarations, whose names go into the stock.
+    pub fn survey(&self, declared: &Declared, stock: &mut Stock) -> Layout {
+        let (parts, mut layout, mut at) = (&declared.parts, Layout::default(), 0);
+        while let Some(part) = parts.get(at) {
+            let global = declared.globals.contains(&part.term);
+            if global {
+                self.lay_out(parts, at, true, &mut layout);
+            }
+            at = if global { part.end } else { at + 1 };
+        }
+        let leaves = layout.leaves.iter().map(|&it| parts[it].term);
+        stock.names = leaves.filter(|&it| self.solver.heap.atom_sort(it).is_some()).collect();
+        stock.names.sort_unstable();
+        stock.names.dedup();
+        layout
     }
 
     /// Beside code stand its parameters and locals, which are no `members`.
@@ -172,33 +173,32 @@ impl Maker<'_, '_> {
         stock: &mut Stock,
         blanks: &mut Blanks,
     ) -> Tm {
-        let kids: Vec<usize> = children(parts, at).collect();
-        let sort = |heap: &Heap, part: &Part| heap.atom_sort(part.term);
         let names: Vec<usize> =
-            kids.iter().copied().filter(|&it| sort(&self.solver.heap, &parts[it]).is_some()).collect();
+            children(parts, at).filter(|&it| self.solver.heap.atom_sort(parts[it].term).is_some()).collect();
         let Some(&key) = names.first().filter(|_| self.input.chance(80)).or_else(|| self.input.pick(&names))
         else {
             return self.loosened(parts, at, layout, stock, blanks);
         };
         let original = parts[key].term;
-        if let Some(sort) = sort(&self.solver.heap, &parts[key]) {
+        if let Some(sort) = self.solver.heap.atom_sort(original) {
             let new = self.solver.heap.name_besides(sort, false, |_, it| stock.names.contains(&it));
-            stock.names.push(new);
             self.put(parts, key, new);
         }
-        for kid in kids.into_iter().filter(|&it| it != key) {
-            if layout.lists.contains(&kid) {
-                let members: Vec<usize> = children(parts, kid).collect();
+        for &name in names.iter().filter(|&&it| it != key) {
+            if self.solver.heap.admit(parts[name].kind, original) && self.input.chance(85) {
+                self.put(parts, name, original);
+            }
+        }
+        let mut passed = at + 1;
+        for &list in &layout.lists {
+            if (passed..parts[at].end).contains(&list) {
+                passed = parts[list].end;
+                let members: Vec<usize> = children(parts, list).collect();
                 let kept = self.input.pick(&members).copied().filter(|_| self.input.chance(50));
                 stock.focus.extend(kept.iter().flat_map(|&it| children(parts, it)).map(|it| parts[it].term));
                 let kept = kept.map(|it| self.loosened(parts, it, layout, stock, blanks));
-                let list = self.solver.heap.make(Head::List, kept.as_slice());
-                self.put(parts, kid, list);
-            } else if names.contains(&kid)
-                && self.solver.heap.admit(parts[kid].kind, original)
-                && self.input.chance(85)
-            {
-                self.put(parts, kid, original);
+                let kept = self.solver.heap.make(Head::List, kept.as_slice());
+                self.put(parts, list, kept);
             }
         }
         parts[at].term

@@ -23,7 +23,7 @@ pub(super) fn strategies(defined: &Defined, by_function: bool) -> Vec<(Strategy,
     mix.extend((states > 0 || mix.is_empty()).then_some((Strategy::States, states.max(1))));
     let (total, period) = (mix.iter().map(|it| it.1).sum::<u32>(), if by_function { 200 } else { 1_500 });
     mix.iter_mut().for_each(|it| it.1 *= period);
-    mix.push((Strategy::Breed, total * if declares(defined) { REWORKS as u32 + 1 } else { 1 }));
+    mix.push((Strategy::Breed, total * if reworks(defined, by_function) { REWORKS as u32 + 1 } else { 1 }));
     // Its turns are taken one at a time, so a larger share would keep many cores waiting.
     mix.extend(runs(defined, model).then_some((Strategy::Enumerate, total * period / 100)));
     mix
@@ -35,9 +35,9 @@ pub(super) const REWORKS: usize = 31;
 /// Each may take the work of so many of the warm-up's programs, which comes to about a third of a hunt.
 pub(super) const REWORK: u64 = 100;
 
-/// Whether programs are among the cases, and have declarations.
-pub(super) fn declares(defined: &Defined) -> bool {
-    runs(defined, defined.model()) && !defined.model().globals.is_empty()
+/// Whether programs are among the cases, and have declarations that the rules can make anew.
+pub(super) fn reworks(defined: &Defined, by_function: bool) -> bool {
+    !by_function && runs(defined, defined.model()) && !defined.model().globals.is_empty()
 }
 
 /// Whether some claim is checked along runs.

@@ -151,13 +151,18 @@ impl Derived {
         })
     }
 
+    /// What a rehearsal must break to count in this hunt.
+    fn watched(&self, code: &Code) -> Watched {
+        let only =
+            self.defined.only.and_then(|only| code.model.claims.iter().position(|it| it.name == only.name));
+        only.map_or(Watched::All, Watched::Only)
+    }
+
     fn bred(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
         let (code, claims) = (prepared.code, &prepared.code.model.claims);
-        let only = self.defined.only.and_then(|only| claims.iter().position(|it| it.name == only.name));
         let claim =
             input.weighted(&mix::broods(&self.defined, &code.model)).ok_or(Discard::because(NOTHING))?;
-        let (seed, watched) =
-            (input.arbitrary().unwrap_or_default(), only.map_or(Watched::All, Watched::Only));
+        let (seed, watched) = (input.arbitrary().unwrap_or_default(), self.watched(code));
         let (member, claim) = with_solver(code, |solver| {
             let mut brood = Brood::new(solver, &prepared.plan, claim, watched);
             (brood.breed(seed, prepared.brood), brood.broken)
@@ -169,7 +174,10 @@ impl Derived {
     fn reworked(&self, prepared: &Prepared, input: &mut Unstructured<'_>) -> Result<Case, Discard> {
         let work = (mix::REWORK * prepared.cost).clamp(10_000, 120_000);
         self.derive(prepared, input, None, |maker| {
-            maker.reworked(work).map(|it| Tms::from_slice(&[it])).ok_or(PremiseId::NONE)
+            maker
+                .reworked(work, self.watched(prepared.code))
+                .map(|it| Tms::from_slice(&[it]))
+                .ok_or(PremiseId::NONE)
         })
     }
 
@@ -232,7 +240,10 @@ impl Generator<Defined> for Derived {
                 self.grown(prepared, input)
             }
             Strategy::NearMiss => self.near_miss(prepared, input, oracle),
-            Strategy::Breed if mix::declares(&self.defined) && input.below(mix::REWORKS + 1) > 0 => {
+            Strategy::Breed
+                if mix::reworks(&self.defined, prepared.plan.by_function)
+                    && input.below(mix::REWORKS + 1) > 0 =>
+            {
                 self.reworked(prepared, input)
             }
             Strategy::Breed => self.bred(prepared, input),

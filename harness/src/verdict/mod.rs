@@ -167,6 +167,9 @@ impl Verdict {
             Kind::Reservations if strict => 2,
             Kind::Reservations | Kind::Clean => 0,
         };
+        let only_survivors = remarks
+            .iter()
+            .all(|it| it.weight >= Weight::Note || (it.weight, it.topic) == (Weight::Failure, Topic::Table));
         let headline = match (kind, done) {
             (Kind::Counterexample, _) if tested(results) == 0 => count(found as u64, "counterexample"),
             (Kind::Counterexample, _) => {
@@ -174,13 +177,7 @@ impl Verdict {
             }
             (_, None) => "Nothing was tested".to_owned(),
             // A table of mutants counts its survivors already.
-            (Kind::Failure, Some(done))
-                if done.ends_with(" survived")
-                    && !gist(&remarks).contains(';')
-                    && gist(&remarks).ends_with(" survived") =>
-            {
-                done
-            }
+            (Kind::Failure, Some(done)) if only_survivors && tested(results) == 0 => done,
             (Kind::Failure | Kind::Trouble, Some(done)) => {
                 format!("{done}, but something else is wrong: {}", gist(&remarks))
             }

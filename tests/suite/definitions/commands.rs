@@ -152,3 +152,16 @@ fn the_notation_of_a_list_is_corrected_where_the_context_is_a_map() {
         scratch.sh("check refs.calculus").exits(3).says(help);
     }
 }
+
+#[test]
+fn a_failed_lookup_in_an_ordered_context_is_blamed_on_the_users_premise() {
+    let scratch = Scratch::new();
+    let rules = "syntax\n  x : name\n  T ::= A | B\n  e ::= x | λ x : T . e  @prefix 1\n  Γ ::= ∅ | Γ , x : T\n\n\
+        judgment Γ ⊢ e\n  x : A ∈ Γ\n  --- T-Var\n  Γ ⊢ x\n\n  Γ, x : T ⊢ e\n  --- T-Abs\n  Γ ⊢ λx:T. e\n\n\
+        judgment e --> e'\n  --- Go\n  λx:T. e --> e\n\n\
+        machine\n  program e if ∅ ⊢ e\n  start e\n  step e --> e'\n  value x\n";
+    scratch.write("look.calculus", rules);
+    scratch.write("wrong.look", "λy:B. y");
+    let refused = scratch.sh("run wrong.look").says("T-Var");
+    assert!(!refused.stderr.contains("entry"), "{}", refused.stderr);
+}
