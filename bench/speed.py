@@ -103,7 +103,7 @@ def inside_sums(count: int) -> Callable[[str], str]:
 
 def beside_sums(count: int) -> Callable[[str], str]:
     """A setting in which a term of so many additions waits beside the redex."""
-    return lambda loop: f"{loop} + ({' + '.join(map(str, range(count)))})"
+    return lambda loop: f"(λa:Int. λb:Int. {' + '.join(map(str, range(count)))}) ({loop})"
 
 
 def deeper_example(scratch: Path) -> Path:
@@ -190,6 +190,7 @@ def main() -> None:
     parser.add_argument("--only", choices=["definitions", "built-in"], help="measure one of the two (default: both)")
     parser.add_argument("--binary", type=Path, help="a build to measure (default: a new one)")
     parser.add_argument("--example", type=Path, help="a build of examples/stlc to compare with (default: a new one)")
+    parser.add_argument("--imbl", type=Path, help="a build with that feature to compare with (default: a new one)")
     options = parser.parse_args()
     if options.rounds < 1 or options.seconds < 1:
         parser.error("--rounds and --seconds must be at least 1")
@@ -212,7 +213,7 @@ def main() -> None:
             (scratch / "empty").write_text("{} main { ε return 0; }", encoding="utf-8")
             jobs["dense-4 loaded"] = less(jobs["dense-4"], run(binary, scratch / "empty", "--calculus", RELJ))
         if options.only != "definitions":
-            imbl = build(scratch, "imbl", ["--no-default-features", "--features", "relj,imbl,mimalloc"])
+            imbl = options.imbl or build(scratch, "imbl", ["--no-default-features", "--features", "relj,imbl,mimalloc"])
             jobs |= {it: run(binary, WORKLOADS / f"{it}.relj") for it in ["dense-64", "dense-256", "deep-10000", "deep-100000"]}
             jobs |= {f"imbl {it}": run(imbl, WORKLOADS / f"{it}.relj") for it in ["dense-256", "deep-100000"]}
             jobs |= {it: hunt(binary, it, seconds) for it in CALCULI}

@@ -11,7 +11,7 @@ use soundstep_notation::grammar::{ProductionId, SortId};
 use super::binders::Pairs;
 use super::{Head, Heap, Kind, Tm, Tms, deeper};
 
-/// A smaller part is cheaper to copy than to look up.
+/// A smaller part is cheaper to copy than to look up. The size of an open one is not known.
 const SHARED: u32 = 128;
 
 impl Heap {
@@ -84,7 +84,7 @@ impl Heap {
 
     fn take_out(&self, term: Tm, seen: &mut Tms, done: &mut FxHashMap<Tm, Term>) -> Term {
         let term = self.walk(term);
-        if self.size(term) < SHARED {
+        if term.is_unknown() || term.is_ground() && self.size(term) < SHARED {
             return self.copy_out(term, seen, done);
         }
         done.get(&term).cloned().unwrap_or_else(|| {

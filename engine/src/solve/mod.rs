@@ -368,9 +368,9 @@ impl Solver {
 
     /// The same, for an agenda whose first goal is at its end.
     fn resume(&mut self, mut agenda: Items, next: Next<'_>) -> Flow {
-        let mut made = Items::new();
+        let (mut made, mut swept) = (Items::new(), false);
         loop {
-            let at = match self.simplify(&mut agenda) {
+            let at = match self.simplify(&mut agenda, &mut swept) {
                 Ok(Some(at)) => at,
                 Ok(None) => {
                     agenda.reverse();
@@ -416,7 +416,8 @@ impl Solver {
     }
 
     /// Does what needs no search, and finds the goal to search for next.
-    fn simplify(&mut self, agenda: &mut Items) -> Result<Option<usize>, Flow> {
+    /// Looking past an outlined goal costs the whole agenda, so that is done only until it has been `swept`.
+    fn simplify(&mut self, agenda: &mut Items, swept: &mut bool) -> Result<Option<usize>, Flow> {
         let mut made = Items::new();
         'again: loop {
             let mut best: Option<(Priority, usize)> = None;
@@ -424,7 +425,13 @@ impl Solver {
             let mut at = agenda.len();
             while at > 0 {
                 let item = agenda[at - 1];
-                match self.attempt(item, &mut made) {
+                let outranked =
+                    matches!((best, self.op(item.goal)), (Some((Priority::Outlined, _)), Op::Call(_)));
+                let step = match if outranked { Step::Wait } else { self.attempt(item, &mut made) } {
+                    Step::Search(Priority::Outlined) if *swept => Step::Search(Priority::Ready),
+                    step => step,
+                };
+                match step {
                     Step::Done => {
                         stale |= at < agenda.len();
                         agenda.remove(at - 1);
@@ -434,6 +441,7 @@ impl Solver {
                                 return Err(Flow::Stop);
                             }
                             insert(agenda, at - 1, std::mem::take(&mut made));
+                            *swept = false;
                         }
                         at += count;
                     }
@@ -454,6 +462,7 @@ impl Solver {
                 at -= 1;
             }
             if !stale {
+                *swept = true;
                 return Ok(best.map(|it| it.1));
             }
         }

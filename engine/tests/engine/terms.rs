@@ -34,6 +34,10 @@ fn a_tree_of_billions_with_few_distinct_parts_goes_out_and_comes_back() {
     let leaf = heap.make(Head::Node(0), &[]);
     let tree = (0..60).fold(leaf, |it, _| pair(&mut heap, it, it));
     assert_eq!(heap.import(&heap.export(tree)), tree);
+    let unknown = heap.fresh(Kind::ANY);
+    let open = (0..60).fold(unknown, |it, _| pair(&mut heap, it, it));
+    assert!(heap.unify(unknown, leaf));
+    assert_eq!(heap.import(&heap.export(open)), tree);
 }
 
 #[test]

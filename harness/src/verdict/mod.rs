@@ -167,9 +167,9 @@ impl Verdict {
             Kind::Reservations if strict => 2,
             Kind::Reservations | Kind::Clean => 0,
         };
-        let only_survivors = remarks
-            .iter()
-            .all(|it| it.weight >= Weight::Note || (it.weight, it.topic) == (Weight::Failure, Topic::Table));
+        let only_survivors = remarks.iter().all(|it| {
+            it.weight >= Weight::Note || (it.weight, it.topic) == (Weight::Failure, Topic::Mutants)
+        });
         let headline = match (kind, done) {
             (Kind::Counterexample, _) if tested(results) == 0 => count(found as u64, "counterexample"),
             (Kind::Counterexample, _) => {
