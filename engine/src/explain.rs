@@ -4,7 +4,7 @@ use soundstep_notation::Term;
 use soundstep_notation::model::JudgmentId;
 
 use crate::code::{Body, Goal, Op, PremiseId, RuleId, Way};
-use crate::heap::{Head, Tm, Tms, deeper};
+use crate::heap::{Exported, Head, Tm, Tms, deeper};
 use crate::solve::{Flow, Item, Items, Solver, Step, Truth};
 
 /// A judgment about some terms.
@@ -51,9 +51,13 @@ struct Attempt {
 impl Solver {
     /// What a goal that is a judgment says. It may be frozen.
     pub fn statement(&self, goal: Tm) -> Option<Statement> {
+        self.statement_among(goal, &mut Exported::default())
+    }
+
+    fn statement_among(&self, goal: Tm, done: &mut Exported) -> Option<Statement> {
         let Op::Call(relation) = self.op(goal) else { return None };
         let mut seen = Tms::new();
-        let args = self.heap.kids(goal).iter().map(|&it| self.heap.export_with(it, &mut seen)).collect();
+        let args = self.heap.kids(goal).iter().map(|&it| self.heap.take_out(it, &mut seen, done)).collect();
         Some(Statement { judgment: self.code.relation(*relation).judgment, args })
     }
 
@@ -71,12 +75,12 @@ impl Solver {
     /// The derivations of the judgments among goals that have been proved in the frame at `base`.
     pub fn derivations(&mut self, goals: &[Goal], base: u32) -> Vec<Derivation> {
         let goals = self.items(goals, base);
-        self.derive_all(goals, &mut Vec::new())
+        self.derive_all(goals, &mut Vec::new(), &mut Exported::default())
     }
 
-    fn derive_all(&mut self, goals: Items, above: &mut Vec<Tm>) -> Vec<Derivation> {
+    fn derive_all(&mut self, goals: Items, above: &mut Vec<Tm>, done: &mut Exported) -> Vec<Derivation> {
         let goals = self.judgments_among(goals).into_iter();
-        goals.filter_map(|goal| deeper(|| self.derive_one(goal, above))).collect()
+        goals.filter_map(|goal| deeper(|| self.derive_one(goal, above, done))).collect()
     }
 
     /// The judgments among goals that have been proved, with those inside each `...`, `for each` and `or`.
@@ -111,13 +115,15 @@ impl Solver {
         found
     }
 
-    fn derive_one(&mut self, goal: Tm, above: &mut Vec<Tm>) -> Option<Derivation> {
+    fn derive_one(&mut self, goal: Tm, above: &mut Vec<Tm>, done: &mut Exported) -> Option<Derivation> {
         let frozen = self.heap.freeze(goal, &mut Tms::new());
         let (rule, goals) = self.last_inference(goal, above);
         above.push(frozen);
-        let mut premises = goals.map(|it| self.derive_all(it.0, above)).unwrap_or_default();
+        let mut premises = goals.map(|it| self.derive_all(it.0, above, done)).unwrap_or_default();
         above.pop();
-        let statement = self.statement(goal)?;
+        // A store stands in every line, and is copied once.
+        let known = self.heap.freeze(goal, &mut Tms::new());
+        let statement = self.statement_among(known, done)?;
         // A use of subsumption that changes nothing is left out.
         let same = |it: &Derivation| {
             it.statement.judgment == statement.judgment && it.statement.args == statement.args

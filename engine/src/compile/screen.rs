@@ -43,6 +43,7 @@ pub(super) fn screen(head: &[Pat], goals: &[Goal], code: &Code) -> Screen {
         else {
             return None;
         };
+        code.subsets[context.0 as usize].redexes.iter().find(|it| it.op == goal.op)?;
         let whole = slots.iter().find(|it| it.0 == *whole)?.1.clone();
         Some(Split { context, whole, op: goal.op })
     });
@@ -56,9 +57,12 @@ pub(super) fn list_redexes(code: &mut Code, kinds: &[Kind], goals: &mut [Goal]) 
         let (filling, op) = (&goals[at].args[1], code.ops.len() as u32);
         let shape = outline(code, kinds, goals, filling);
         let features = shape.features(&code.constants);
-        code.subsets[context.0 as usize].redexes.push(Redex { op, shape, features });
-        code.ops.push(Op::Plug(Some(context)));
-        goals[at].op = op;
+        // What fits every hole, as the result of a step does, is not worth a list.
+        if features != 0 {
+            code.subsets[context.0 as usize].redexes.push(Redex { op, shape, features });
+            code.ops.push(Op::Plug(Some(context)));
+            goals[at].op = op;
+        }
     }
 }
 

@@ -12,7 +12,10 @@ use super::binders::Pairs;
 use super::{Head, Heap, Kind, Tm, Tms, deeper};
 
 /// A smaller part is cheaper to copy than to look up. The size of an open one is not known.
-const SHARED: u32 = 128;
+const SHARED: u32 = 32;
+
+/// The parts that have been taken out.
+pub type Exported = FxHashMap<Tm, Term>;
 
 impl Heap {
     /// Brings a term in. Each [`Term::Unknown`] becomes an unknown of its own.
@@ -82,7 +85,8 @@ impl Heap {
         self.take_out(term, seen, &mut FxHashMap::default())
     }
 
-    fn take_out(&self, term: Tm, seen: &mut Tms, done: &mut FxHashMap<Tm, Term>) -> Term {
+    /// The same, sharing parts with the ground terms that were taken out before.
+    pub(crate) fn take_out(&self, term: Tm, seen: &mut Tms, done: &mut Exported) -> Term {
         let term = self.walk(term);
         if term.is_unknown() || term.is_ground() && self.size(term) < SHARED {
             return self.copy_out(term, seen, done);
@@ -94,7 +98,7 @@ impl Heap {
         })
     }
 
-    fn copy_out(&self, term: Tm, seen: &mut Tms, done: &mut FxHashMap<Tm, Term>) -> Term {
+    fn copy_out(&self, term: Tm, seen: &mut Tms, done: &mut Exported) -> Term {
         if term.is_unknown() {
             self.unknowns(term, seen);
             return Term::Unknown(seen.iter().position(|&it| it == term).unwrap_or(0) as u32 + 1);

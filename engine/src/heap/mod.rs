@@ -8,6 +8,7 @@ mod binders;
 mod collections;
 mod convert;
 mod frozen;
+mod head;
 mod names;
 mod sharing;
 mod signature;
@@ -20,6 +21,8 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use smallvec::SmallVec;
 
+pub(crate) use convert::Exported;
+pub use head::Head;
 pub use names::{NameId, Scope};
 pub use sharing::feature;
 pub use signature::{Form, Heads, Kind, MOST_SORTS, Signature};
@@ -63,37 +66,6 @@ impl Tm {
     pub fn index(self) -> usize {
         (self.0 & (OPEN - 1)) as usize
     }
-}
-
-/// How a term starts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Head {
-    /// The production with this index.
-    Node(u32),
-    /// A list.
-    List,
-    /// A map: each key and then its value, in the order of the keys, which are ground.
-    Map,
-    /// A set of ground terms, in order.
-    Set,
-    /// Several terms that the engine keeps together.
-    Tuple,
-    /// A name.
-    Name(NameId),
-    /// An address: its sort and its number.
-    Address(u8, u32),
-    /// A number that fits.
-    Small(i32),
-    /// Any other number, by index.
-    Big(u32),
-    /// A string, by index.
-    Text(u32),
-    /// The hole of a context.
-    Hole,
-    /// An unknown of a frozen term, by order of appearance.
-    Slot(Kind, u16),
-    /// The operation with this index, applied to the children.
-    Goal(u32),
 }
 
 const BINDER: u8 = 1;

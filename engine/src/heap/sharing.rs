@@ -33,18 +33,9 @@ fn spread(hash: u32) -> u64 {
 fn hash(head: Head, kids: &[Tm]) -> u32 {
     let mix =
         |hash: u64, kid: &Tm| (hash ^ u64::from(kid.0)).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26);
-    let (tag, payload) = match head {
-        Head::Node(it) => (0, it),
-        Head::Goal(it) => (1, it),
-        Head::Name(it) => (2, it.0),
-        Head::Small(it) => (3, it as u32),
-        Head::Address(_, it) | Head::Big(it) | Head::Text(it) => (4, it),
-        Head::Slot(_, it) => (5, it.into()),
-        Head::List => (6, 0),
-        Head::Tuple => (7, 0),
-        Head::Map | Head::Set | Head::Hole => (8, 0),
-    };
-    (kids.iter().fold(mix(tag << 32, &Tm(payload)), mix).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+    let (tag, payload) = head.parts();
+    (kids.iter().fold(mix(u64::from(tag) << 32, &Tm(payload)), mix).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32)
+        as u32
 }
 
 /// A bit for a term's own production, at 0, or for that of a child, from 1.

@@ -53,6 +53,11 @@ impl Kind {
         self.at_depth(self.depth.saturating_sub(1))
     }
 
+    /// A number below 2²⁴ that no other kind has.
+    pub(super) fn number(self) -> u32 {
+        u32::from(self.flat) << 8 | u32::from(self.depth)
+    }
+
     /// Whether it says nothing about the sort.
     pub fn is_any(self) -> bool {
         self.flat == 0

@@ -98,12 +98,14 @@ impl Solver {
     /// The places where the context's hole may be in `whole`, around something like the goal's `filling`.
     pub(super) fn holes(&mut self, goal: Tm, context: SubsetId, whole: Tm, filling: Tm) -> Ways {
         let (mut ways, goal) = (Ways::new(), self.heap.head(goal));
-        for at in self.redexes_in(context, whole) {
-            let (op, place) = self.redexes[at];
-            if Head::Goal(op) == goal && self.heap.may_unify(filling, self.places[place as usize].term) {
-                ways.push(place);
-            }
+        if self.code.subsets[context.0 as usize].redexes.iter().any(|it| Head::Goal(it.op) == goal) {
+            let redexes = self.redexes_in(context, whole);
+            ways.extend(self.redexes[redexes].iter().filter(|it| Head::Goal(it.0) == goal).map(|it| it.1));
+        } else {
+            let holes = self.split(context, whole);
+            ways.extend_from_slice(&self.holes[holes]);
         }
+        ways.retain(|it| self.heap.may_unify(filling, self.places[*it as usize].term));
         ways
     }
 
