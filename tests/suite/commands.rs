@@ -110,7 +110,7 @@ fn a_terminal_gets_a_progress_bar_and_colour_unless_no_color_is_set() {
         let plain = on_terminal(line, "1");
         assert!(plain.len() > 20 && !plain.contains('\u{1b}'), "{plain}");
     }
-    assert!(on_terminal("hunt --time 1s -j 1", "").contains(" [="));
+    assert!(on_terminal("hunt --cases 4000 -j 1", "").contains(" [="));
 }
 
 #[cfg(all(feature = "imp-sigma", feature = "babelsberg"))]

@@ -61,7 +61,7 @@ pub(super) type ByRule<'a> = &'a mut dyn FnMut(&mut Solver, Items, Option<RuleId
 impl Solver {
     /// The entry of a ground goal, if it has one.
     #[inline(always)]
-    pub(super) fn known(&mut self, key: Tm) -> Option<usize> {
+    fn known(&mut self, key: Tm) -> Option<usize> {
         let at = (self.heap.facts(key).entry as usize).wrapping_sub(1);
         (self.remembers && self.entries.get(at).is_some_and(|it| it.key == key)).then_some(at)
     }
