@@ -56,22 +56,26 @@ fn a_for_each_that_picks_members_leaves_some_out() {
     assert!(instances.iter().filter(mixed).count() >= 4, "{instances:#?}");
 }
 
-#[test]
-fn a_guard_that_calls_its_own_function_ends_on_a_cycle_of_declarations() {
+/// A folder with `objects`, in which a declared class has these fields.
+fn objects_with_fields(fields: &str) -> Scratch {
     let scratch = Scratch::new();
     let clause = "fields(D) ⊎ {f ↦ T...}  if class C extends D { T f;... method... } ∈ CT";
+    scratch.write("objects.calculus", edited(&example("objects"), [clause, fields]));
+    scratch
+}
+
+#[test]
+fn a_guard_that_calls_its_own_function_ends_on_a_cycle_of_declarations() {
     let guarded = "Φ ⊎ {f ↦ T...}  if class C extends D { T f;... method... } ∈ CT and Φ = fields(D)";
-    scratch.write("objects.calculus", edited(&example("objects"), [clause, guarded]));
+    let scratch = objects_with_fields(guarded);
     let hunt = scratch.sh("hunt objects --strategy enumerate --cases 400 -j 1 --format json").exits(0).json();
     assert_eq!(hunt["outcomes"]["fault"], serde_json::Value::Null);
 }
 
 #[test]
 fn a_field_that_a_subclass_narrows_is_found_by_reworking_declarations() {
-    let scratch = Scratch::new();
-    let clause = "fields(D) ⊎ {f ↦ T...}  if class C extends D { T f;... method... } ∈ CT";
     let lax = "Φ[f ↦ T...]  if class C extends D { T f;... method... } ∈ CT and Φ = fields(D) and (f ∉ Φ or T <: Φ(f) ...)";
-    scratch.write("objects.calculus", edited(&example("objects"), [clause, lax]));
+    let scratch = objects_with_fields(lax);
     let hunt = "hunt objects --strategy breed --cases 60 --seed 1 --stop-at-first --format json";
     let found = scratch.sh(hunt).exits(1).json();
     assert_eq!(found["findings"][0]["source"].as_str().unwrap().matches("class ").count(), 2, "{found}");
