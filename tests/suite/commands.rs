@@ -121,7 +121,7 @@ fn an_option_of_another_calculus_is_refused() {
     for line in ["hunt imp-sigma", "mutants imp-sigma", "run one.sigma"] {
         scratch.sh(&format!("{line} --solver z3")).exits(2).says("--solver is no option of imp-sigma");
     }
-    scratch.sh("hunt all --cases 20 --solver embedded").exits(0);
+    scratch.sh("hunt all --cases 20 --seed 1 --solver embedded").exits(0);
 }
 
 #[cfg(target_os = "linux")]
